@@ -1,0 +1,6 @@
+"""CCN spectra of aerosol populations from a few weighted points."""
+
+from ccnquad.checks import CcnquadWarning
+from ccnquad.population import Population
+
+__all__ = ["CcnquadWarning", "Population"]

@@ -1,0 +1,81 @@
+"""Limits on input, and the checks that turn bad input into a ``ValueError`` naming its cause."""
+
+from typing import Final
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+FloatArray = NDArray[np.float64]
+
+# The same ranges as in fortran/ccnq_base.f90.
+DIAMETER_RANGE: Final = (1e-11, 1e-2)  # m
+KAPPA_RANGE: Final = (0.0, 10.0)
+NUMBER_RANGE: Final = (0.0, 1e30)  # m⁻³
+TEMPERATURE_RANGE: Final = (150.0, 400.0)  # K
+
+MAX_PARTICLES: Final = 10**9
+DEFAULT_TEMPERATURE: Final = 293.15  # K
+
+
+class CcnquadWarning(UserWarning):
+    """A result was returned, but rests on an assumption or an approximation that the user should know."""
+
+
+def real_array(name: str, values: ArrayLike) -> FloatArray:
+    """Return ``values`` as float64, refusing what NumPy would cast with a loss of meaning."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name}{_place(np.ma.getmaskarray(values))} is masked (a missing value)")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a regular array of real numbers: {error}") from None
+    if array.dtype.kind == "O" and all(isinstance(item, int | float) for item in array.flat):
+        return array.astype(np.float64)
+    if array.dtype.kind not in "fiu":
+        raise ValueError(f"{name} must hold real numbers, not values of type {array.dtype}")
+    return array.astype(np.float64, copy=False)
+
+
+def in_range(name: str, values: ArrayLike, limits: tuple[float, float], unit: str = "") -> FloatArray:
+    """Return ``values`` as float64 if all are finite and within ``limits``."""
+    array = real_array(name, values)
+    if array.size == 0:
+        return array
+    low, high = limits
+    least, greatest = array.min(), array.max()
+    if low <= least and greatest <= high and np.isfinite(least) and np.isfinite(greatest):
+        return array
+    bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
+    value = array[bad][0]
+    if not np.isfinite(value):
+        cause = f"is {'NaN' if np.isnan(value) else 'infinite'}; it must be finite"
+    elif value < 0 <= low:
+        cause = f"is negative ({value:g})"
+    else:
+        cause = f"is {value:g}, outside the range {low:g} to {high:g} {unit}".rstrip()
+    raise ValueError(f"{name}{_place(bad)} {cause}")
+
+
+def scalar(name: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> float:
+    """Return ``value`` as a float if it is one finite number within ``limits``."""
+    array = in_range(name, value, limits, unit)
+    if array.ndim != 0:
+        raise ValueError(f"{name} must be one number, not an array of shape {array.shape}")
+    return float(array)
+
+
+def temperature(value: ArrayLike) -> float:
+    """Return one checked temperature in K."""
+    return scalar("temperature", value, TEMPERATURE_RANGE, "K")
+
+
+def supersaturation(values: ArrayLike) -> FloatArray:
+    """Return checked supersaturations in percent, in the shape given."""
+    return in_range("supersaturation", values, (0.0, np.inf), "%")
+
+
+def _place(bad: NDArray[np.bool_]) -> str:
+    if bad.ndim == 0:
+        return ""
+    index = np.unravel_index(int(np.argmax(bad)), bad.shape)
+    return f"[{', '.join(str(i) for i in index)}]"

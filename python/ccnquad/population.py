@@ -1,0 +1,71 @@
+"""A population: weighted points in dry diameter and κ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccnquad import checks
+from ccnquad.checks import FloatArray
+
+
+@dataclass(frozen=True, eq=False, init=False, repr=False)
+class Population:
+    """Weighted points, whether 10⁵ simulated particles or a quadrature of nine.
+
+    Parameters
+    ----------
+    dry_diameter : array_like
+        Volume-equivalent dry diameter of each point, m.
+    kappa : array_like
+        Hygroscopicity of each point, or one value for all.
+    number : array_like
+        Number concentration that each point stands for, m⁻³, or one value for all.
+    temperature : float
+        Air temperature, K.
+
+    The arrays are copied, and the attributes of the same names are read-only.
+    """
+
+    dry_diameter: FloatArray
+    kappa: FloatArray
+    number: FloatArray
+    temperature: float
+
+    def __init__(
+        self,
+        dry_diameter: ArrayLike,
+        kappa: ArrayLike,
+        number: ArrayLike,
+        temperature: float = checks.DEFAULT_TEMPERATURE,
+    ) -> None:
+        size = None
+        for name, values, limits, unit in (
+            ("dry_diameter", dry_diameter, checks.DIAMETER_RANGE, "m"),
+            ("kappa", kappa, checks.KAPPA_RANGE, ""),
+            ("number", number, checks.NUMBER_RANGE, "m⁻³"),
+        ):
+            if getattr(values, "size", 0) > checks.MAX_PARTICLES:
+                raise ValueError(f"{name} holds more than the limit of {checks.MAX_PARTICLES:,} particles")
+            array = checks.in_range(name, values, limits, unit)
+            if array.ndim > 1:
+                raise ValueError(f"{name} must be one-dimensional, not of shape {array.shape}")
+            if size is None:
+                size = array.size
+            if array.ndim == 1 and array.size != size:
+                raise ValueError(f"{name} has length {array.size}, but dry_diameter has length {size}")
+            owned = np.broadcast_to(array, (size,)).copy()
+            owned.flags.writeable = False
+            object.__setattr__(self, name, owned)
+        object.__setattr__(self, "temperature", checks.temperature(temperature))
+
+    def __len__(self) -> int:
+        return self.dry_diameter.size
+
+    def __repr__(self) -> str:
+        return f"<Population of {len(self)} points, {self.total_number:.6g} m⁻³, {self.temperature:g} K>"
+
+    @property
+    def total_number(self) -> float:
+        """Number concentration of all particles, m⁻³."""
+        return float(self.number.sum())
