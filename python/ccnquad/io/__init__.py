@@ -1,0 +1,6 @@
+"""Read and write populations. Only ``ccnquad.read`` and ``ccnquad.write`` are public."""
+
+from ccnquad.io.paths import input_files
+from ccnquad.io.reader import read
+
+__all__ = ["input_files", "read"]

@@ -1,0 +1,45 @@
+"""Turn lognormal modes and size bins into weighted points.
+
+Both cut ln D into cells and put one point in each, at the diameter of the cell's mean volume. Number and
+volume are then exact, and a count of CCN errs by at most half of the cell that holds the critical diameter.
+"""
+
+import numpy as np
+
+from ccnquad.checks import FloatArray
+
+Points = tuple[FloatArray, FloatArray, FloatArray]
+"""Dry diameter (m), κ and number (m⁻³)."""
+
+MAX_MODES = 1000
+
+# In standard deviations. The fullest cell holds 0.1 % of its mode, and each open tail 0.003 %.
+_MODE_EDGES = np.concatenate([[-np.inf], np.linspace(-4.0, 4.0, 3201), [np.inf]])
+_CELLS_PER_TOTAL = 4000
+_CELLS_PER_BIN = 8
+
+
+def mode_points(median: FloatArray, ln_sigma: FloatArray, kappa: FloatArray, number: FloatArray) -> Points:
+    """Return points for modes of number median diameter ``median``, the same in any order of the modes."""
+    from scipy.special import ndtr
+
+    if median.size > MAX_MODES:
+        raise ValueError(f"the table holds {median.size:,} modes, more than the limit of {MAX_MODES:,}")
+    order = np.lexsort((number, kappa, ln_sigma, median))
+    width = ln_sigma[order, np.newaxis]
+    share = np.diff(ndtr(_MODE_EDGES))
+    volume_share = np.diff(ndtr(_MODE_EDGES - 3 * width))
+    diameter = median[order, np.newaxis] * np.exp(1.5 * width**2) * np.cbrt(volume_share / share)
+    return diameter.ravel(), np.repeat(kappa[order], share.size), np.outer(number[order], share).ravel()
+
+
+def bin_points(lower: FloatArray, upper: FloatArray, kappa: FloatArray, number: FloatArray) -> Points:
+    """Return points for bins with positive ``number``, each spread evenly in ln D between its edges."""
+    order = np.lexsort((number, kappa, lower))
+    lower, upper, kappa, number = lower[order], upper[order], kappa[order], number[order]
+    cells = np.maximum(_CELLS_PER_BIN, np.ceil(_CELLS_PER_TOTAL * (number / number.sum()))).astype(np.intp)
+    owner = np.repeat(np.arange(cells.size), cells)
+    place = np.arange(owner.size) - (np.cumsum(cells) - cells)[owner]
+    step = (np.log(upper / lower) / cells)[owner]
+    diameter = lower[owner] * np.exp(place * step) * np.cbrt(np.expm1(3 * step) / (3 * step))
+    return diameter, kappa[owner], (number / cells)[owner]

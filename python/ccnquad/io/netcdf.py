@@ -1,0 +1,96 @@
+"""Open netCDF files safely, and take numbers and units from their variables."""
+
+import os
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ccnquad import checks
+from ccnquad.checks import FloatArray
+from ccnquad.io.classic import check_whole
+
+Group = Any  # netCDF4.Dataset or netCDF4.Group; the library is imported only when a file is opened.
+Variable = Any
+
+_CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_HDF5 = b"\x89HDF"
+_LIBRARY = threading.RLock()  # The netCDF library is not safe in threads.
+
+
+def is_netcdf(start: bytes) -> bool:
+    """Tell from a file's first bytes whether it is netCDF. HDF5 may follow a user block."""
+    return start.startswith(_CLASSIC) or any(start.startswith(_HDF5, at) for at in (0, 512, 1024, 2048))
+
+
+@contextmanager
+def dataset(path: Path, mode: str = "r") -> Iterator[Group]:
+    """Open a file whose name may be in any encoding."""
+    import netCDF4
+
+    name = os.fsencode(path.absolute()).decode("latin-1")
+    with _LIBRARY, netCDF4.Dataset(name, "w" if mode == "w" else "r", encoding="latin-1") as root:
+        yield root
+
+
+@contextmanager
+def open_input(path: Path, start: bytes) -> Iterator[Group]:
+    """Open a file to read, with the library's errors as ``ValueError``."""
+    if start.startswith(_CLASSIC):
+        check_whole(path)
+    try:
+        with dataset(path) as root:
+            yield root
+    # The library raises each of these for damaged metadata.
+    except (OSError, RuntimeError, AttributeError, UnicodeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ValueError(f"the netCDF file is truncated, damaged or still being written ({cause})") from error
+
+
+def attribute(owner: Group | Variable, *names: str) -> str:
+    """Return the first of the attributes ``names``, in any letter case, as text; "" if there is none."""
+    present = {name.lower(): name for name in owner.ncattrs()}
+    return next((str(owner.getncattr(present[name])).strip() for name in names if name in present), "")
+
+
+def unit_of(variable: Variable) -> str:
+    """Return the unit attribute, which CF calls ``units`` and PartMC ``unit``."""
+    return attribute(variable, "units", "unit")
+
+
+def inherited(group: Group, name: str) -> Variable | None:
+    """Return the variable of ``group`` or of the nearest group above it."""
+    while group is not None and name not in group.variables:
+        group = group.parent
+    return None if group is None else group.variables[name]
+
+
+def is_numeric(variable: Variable) -> bool:
+    """Tell whether ``variable`` holds plain real numbers."""
+    return isinstance(variable.datatype, np.dtype) and variable.datatype.kind in "fiu"
+
+
+def check_length(length: int, what: str) -> None:
+    """Refuse, before anything is allocated, more values than there may be particles."""
+    if length > checks.MAX_PARTICLES:
+        raise ValueError(
+            f"{what} has {length:,} entries, over the limit of {checks.MAX_PARTICLES:,} particles"
+        )
+
+
+def floats(variable: Variable, index: Any = ...) -> FloatArray:
+    """Return ``variable[index]`` as float64, unpacked, with NaN for each fill or missing value."""
+    if not is_numeric(variable):
+        raise ValueError(f"{variable.name!r} must hold numbers")
+    if index is ...:
+        check_length(int(np.prod(variable.shape, dtype=object)), repr(variable.name))
+    with np.errstate(invalid="ignore", over="ignore"):
+        try:
+            stored = variable[index]
+        except TypeError as error:
+            raise ValueError(f"{variable.name!r} has unusable packing attributes ({error})") from None
+        values = np.array(np.ma.getdata(stored), dtype=np.float64, copy=None)
+    return np.where(np.ma.getmask(stored), np.nan, values) if np.ma.is_masked(stored) else values

@@ -1,0 +1,109 @@
+"""Units as people spell them, and their conversion to SI."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from ccnquad import checks
+
+_PER = "(?:1|n|no|num|number|particles?|part|pt|p|counts?)?(?:per)?"
+_CUBED = r"\??3"  # Windows code pages save a superscript minus as "?"
+_METRE = "met(?:er|re)s?"
+
+
+def words(text: str) -> list[str]:
+    """Split a label into lower-case words, with superscripts as digits and both mu signs as one.
+
+    Unknown signs stay in their word, so that a damaged "µm" can never pass for "m".
+    """
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°")).casefold().replace("ς", "σ")
+    return re.findall(r"[^\s!-$&-/:->@\[-`{-~°−–·⋅\u200b\ufeff]+", plain)
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One unit: SI value = value · scale + offset."""
+
+    name: str
+    spellings: str
+    scale: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A kind of value, with its units, its possible range in SI and the option that gives its unit."""
+
+    units: tuple[Unit, ...]
+    limits: tuple[float, float]
+    si: str = ""
+    option: str = ""
+
+    def find(self, spelling: str) -> Unit | None:
+        """Return the unit so spelled, if it is one of this quantity's."""
+        compact = "".join(words(spelling))
+        return next((unit for unit in self.units if re.fullmatch(unit.spellings, compact)), None)
+
+    @property
+    def choices(self) -> str:
+        """The option with its values, for messages."""
+        return f"{self.option} {'|'.join(unit.name for unit in self.units)}"
+
+
+LENGTH = Quantity(
+    (
+        Unit("nm", f"nm|nano{_METRE}", 1e-9),
+        Unit("um", f"[uμ]m|mum|microns?|micro{_METRE}", 1e-6),
+        Unit("mm", f"mm|milli{_METRE}", 1e-3),
+        Unit("cm", f"cm|centi{_METRE}", 1e-2),
+        Unit("m", f"m|{_METRE}"),
+    ),
+    checks.DIAMETER_RANGE,
+    "m",
+    "--diameter-unit",
+)
+CONCENTRATION = Quantity(
+    (
+        Unit("cm-3", f"{_PER}(?:cm{_CUBED}|cc|ccm|ml|cubiccenti{_METRE})", 1e6),
+        Unit("L-1", f"{_PER}(?:l1?|lit(?:er|re)|dm{_CUBED})", 1e3),
+        Unit("m-3", f"{_PER}(?:m{_CUBED}|cubic{_METRE})"),
+    ),
+    checks.NUMBER_RANGE,
+    "m⁻³",
+    "--number-unit",
+)
+TEMPERATURE = Quantity(
+    (
+        Unit("K", "(?:deg(?:rees?)?)?(?:k|kelvins?)"),
+        Unit("C", "(?:deg(?:rees?)?)?(?:c|celsius)", offset=273.15),
+    ),
+    checks.TEMPERATURE_RANGE,
+    "K",
+    "--temperature-unit",
+)
+_ONE = (Unit("1", "1?|none|unitless|dimensionless"),)
+KAPPA = Quantity(_ONE, checks.KAPPA_RANGE)
+RATIO = Quantity(_ONE, (0.0, float("inf")))
+
+
+def split_value(text: str) -> tuple[str, str] | None:
+    """Split text such as "20 °C" into its number and the rest."""
+    match = re.fullmatch(r"\s*([-+]?[0-9]+(?:[.,][0-9]*)?(?:[eE][-+]?[0-9]+)?)\s*(.*?)\s*", text)
+    return (match[1].replace(",", "."), match[2]) if match else None
+
+
+def kelvin(temperature: float | str) -> float:
+    """Return a checked temperature in K, from a number in K or text such as "293 K" or "20C"."""
+    unit: Unit | None = TEMPERATURE.units[0]
+    if isinstance(temperature, str):
+        number, spelling = split_value(temperature) or ("", "?")
+        unit = TEMPERATURE.find(spelling or "K")
+        if unit is None:
+            raise ValueError(f"temperature {temperature!r} is not understood; give it as 293.15 or 20C")
+        temperature = float(number) + unit.offset
+    try:
+        return checks.temperature(temperature)
+    except ValueError as error:
+        if isinstance(temperature, int | float) and -120 < temperature < 120 and unit and not unit.offset:
+            raise ValueError(f"{error}; if you mean °C, give it as {temperature:g}C") from None
+        raise
