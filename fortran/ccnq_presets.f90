@@ -1,0 +1,64 @@
+!> The presets. Their source is python/ccnquad/presets: edit them there and run `make presets`.
+!> This copy is kept in the tree so that hosts build without Python. A test fails if it is stale.
+module ccnq_presets
+  use ccnq_base, only: dp
+  use ccnq_definition, only: ccnq_set_options
+  implicit none
+  private
+  public :: find_preset
+
+contains
+
+  !> kernels stays unallocated if no preset has the name.
+  pure subroutine find_preset(name, kernels, options)
+    character(len=*), intent(in) :: name
+    integer, allocatable, intent(out) :: kernels(:, :)
+    type(ccnq_set_options), intent(out) :: options
+
+    select case (name)
+    case ("ccn10")
+      allocate (kernels(5, 11))
+      kernels(:, 1) = [5, 0, 8, 0, 0]  ! activation(0, 8, 0, 0)
+      kernels(:, 2) = [5, 1, 8, 0, 0]  ! activation(1, 8, 0, 0)
+      kernels(:, 3) = [5, 2, 8, 0, 0]  ! activation(2, 8, 0, 0)
+      kernels(:, 4) = [5, 3, 8, 0, 0]  ! activation(3, 8, 0, 0)
+      kernels(:, 5) = [5, 4, 8, 0, 0]  ! activation(4, 8, 0, 0)
+      kernels(:, 6) = [5, 5, 8, 0, 0]  ! activation(5, 8, 0, 0)
+      kernels(:, 7) = [5, 6, 8, 0, 0]  ! activation(6, 8, 0, 0)
+      kernels(:, 8) = [5, 7, 8, 0, 0]  ! activation(7, 8, 0, 0)
+      kernels(:, 9) = [5, 8, 8, 0, 0]  ! activation(8, 8, 0, 0)
+      kernels(:, 10) = [2, 0, 0, 0, 0]  ! volume
+      kernels(:, 11) = [3, 0, 0, 0, 0]  ! kappa_volume
+      options%grid = [96, 10]
+    case ("ccn8")
+      allocate (kernels(5, 9))
+      kernels(:, 1) = [5, 0, 6, 0, 0]  ! activation(0, 6, 0, 0)
+      kernels(:, 2) = [5, 1, 6, 0, 0]  ! activation(1, 6, 0, 0)
+      kernels(:, 3) = [5, 2, 6, 0, 0]  ! activation(2, 6, 0, 0)
+      kernels(:, 4) = [5, 3, 6, 0, 0]  ! activation(3, 6, 0, 0)
+      kernels(:, 5) = [5, 4, 6, 0, 0]  ! activation(4, 6, 0, 0)
+      kernels(:, 6) = [5, 5, 6, 0, 0]  ! activation(5, 6, 0, 0)
+      kernels(:, 7) = [5, 6, 6, 0, 0]  ! activation(6, 6, 0, 0)
+      kernels(:, 8) = [2, 0, 0, 0, 0]  ! volume
+      kernels(:, 9) = [3, 0, 0, 0, 0]  ! kappa_volume
+      options%grid = [96, 10]
+    case ("fierce2017")
+      allocate (kernels(5, 9))
+      kernels(:, 1) = [1, 0, 0, 0, 0]  ! number
+      kernels(:, 2) = [4, 4, 0, 0, 0]  ! legendre(4, 0)
+      kernels(:, 3) = [4, 0, -1, 0, 0]  ! legendre(0, -1)
+      kernels(:, 4) = [4, 0, -2, 0, 0]  ! legendre(0, -2)
+      kernels(:, 5) = [4, 2, 1, 0, 0]  ! legendre(2, 1)
+      kernels(:, 6) = [4, 1, -2, 0, 0]  ! legendre(1, -2)
+      kernels(:, 7) = [4, -2, -2, 0, 0]  ! legendre(-2, -2)
+      kernels(:, 8) = [4, -2, 4, 0, 0]  ! legendre(-2, 4)
+      kernels(:, 9) = [4, 5, 5, 0, 0]  ! legendre(5, 5)
+      options%kappa_range = [0.0001_dp, 0.9_dp]
+      options%grid = [96, 30]
+      options%reconstruction_orders(:5) = [1, 3, 4, 7, 8]
+    case default
+      return
+    end select
+  end subroutine find_preset
+
+end module ccnq_presets

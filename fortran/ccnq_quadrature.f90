@@ -1,0 +1,219 @@
+!> From moments to points, with no linear-programming library.
+!>
+!> Non-negative least squares picks the points from candidates that are offered in this order:
+!>  1. a row of sizes across the reconstructed spectrum, all with the bulk kappa. It is enough for most
+!>     populations, and invents no spread in kappa that the moments do not ask for;
+!>  2. the set's grid;
+!>  3. ever closer neighbours of the points found so far, which may leave the grid's range.
+!> Moments that no population has end at the nearest ones that some population does.
+module ccnq_quadrature
+  use ccnq_base, only: dp, pi, block_size, max_order, ccnq_max_moments, diameter_limits, kappa_limits, &
+                       ccnq_ok, ccnq_adjusted
+  use ccnq_bivariate, only: moment_scales, guide_moments
+  use ccnq_definition, only: moment_set
+  use ccnq_kohler, only: kelvin_diameter, critical_supersaturation, activation_diameter
+  use ccnq_math, only: vector_exp
+  use ccnq_maxent, only: consistent, least_noise
+  use ccnq_moments, only: kernel_table, add_moments
+  use ccnq_nnls, only: point_fit, fit_start, fit_improve, fit_numbers
+  use ccnq_reconstruct, only: reconstruct, projected_scale
+  use ccnq_spectrum, only: spectrum
+  implicit none
+  private
+  public :: find_points
+
+  integer, parameter :: most = ccnq_max_moments, neighbours = 5
+  !> The search stops at this misfit.
+  real(dp), parameter :: goal = 1.0e-11_dp
+
+contains
+
+  !> moments and number are per particle.
+  pure recursive subroutine find_points(set, moments, n, diameter, kappa, number, residual, status)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: moments(set%moments)
+    integer, intent(out) :: n, status
+    real(dp), intent(out) :: diameter(most), kappa(most), number(most), residual
+    real(dp) :: target(most), scale(most), weight(most), projected(max_order + 1), fitted(max_order + 1)
+    type(point_fit) :: fit
+    type(spectrum) :: shape
+    integer :: m, rows, attempt, i
+
+    m = set%moments
+    rows = m + set%guides
+    target(:m) = moments
+    call moment_scales(set, moments, scale)
+    weight(:m) = 1/scale(:m)
+    if (set%guides == 0) then
+      do i = 1, set%projected
+        projected(i) = moments(set%projected_row(i))
+      end do
+      call reconstruct(set, projected, least_noise, shape, status, fitted)
+      if (status == ccnq_adjusted) then
+        ! The very nearest moments belong to a few single sizes, whose spectrum is a staircase.
+        do i = 1, set%projected
+          target(set%projected_row(i)) = fitted(i)
+          weight(set%projected_row(i)) = 1/max(fitted(i), 1.0e-60_dp)
+        end do
+      end if
+      call fit_start(fit, rows, target, weight)
+      call offer_bulk_row(set, moments, shape, fit)
+      call search(set, fit)
+    else
+      call guide_moments(set, moments, projected, residual)
+      status = merge(ccnq_ok, ccnq_adjusted, residual <= consistent)
+      target(m + 1:rows) = projected(2:set%projected)
+      weight(m + 1:rows) = 1/projected_scale(set, target(m + 1:rows))
+      ! Where the grid is too coarse for the density, the guides give way to the moments.
+      n = 0
+      do attempt = 1, 4
+        call fit_start(fit, rows, target, weight)
+        call offer(set, n, diameter, kappa, fit)
+        call search(set, fit)
+        if (fit%misfit <= 10*goal) exit
+        n = fit%points
+        diameter(:n) = fit%diameter(:n)
+        kappa(:n) = fit%kappa(:n)
+        weight(m + 1:rows) = weight(m + 1:rows)*1.0e-4_dp
+      end do
+    end if
+
+    n = fit%points
+    diameter(:n) = fit%diameter(:n)
+    kappa(:n) = fit%kappa(:n)
+    call fit_numbers(fit, number)
+    if (set%kappa_volume_row > 0) then
+      if (moments(set%kappa_volume_row) <= 0) kappa(:n) = 0
+    end if
+    number(:n) = number(:n)/max(sum(number(:n)), tiny(residual))
+    target(:m) = 0
+    call add_moments(set, n, diameter, kappa, number, target)
+    residual = maxval(abs(target(:m) - moments)/scale(:m))
+    if (residual > consistent) status = ccnq_adjusted
+  end subroutine find_points
+
+  pure recursive subroutine offer(set, n, diameter, kappa, fit)
+    type(moment_set), intent(in) :: set
+    integer, intent(in) :: n
+    real(dp), intent(in) :: diameter(n), kappa(n)
+    type(point_fit), intent(inout) :: fit
+    real(dp) :: table(neighbours*most, most)
+
+    call kernel_table(set, n, diameter, kappa, fit%rows, 1, table)
+    call fit_improve(fit, n, diameter, kappa, table, goal)
+  end subroutine offer
+
+  !> Sizes across the spectrum, the size of the mean volume, and a few large ones to carry volume.
+  pure recursive subroutine offer_bulk_row(set, moments, shape, fit)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: moments(set%moments)
+    type(spectrum), intent(in) :: shape
+    type(point_fit), intent(inout) :: fit
+    integer, parameter :: across = 48, n = across + 8
+    real(dp) :: diameter(n), kappa(n), log_sc(across), supersaturation(across), volume
+    integer :: j
+
+    kappa = 0.3_dp
+    volume = 0
+    if (set%volume_row > 0) volume = max(moments(set%volume_row), 0.0_dp)
+    if (volume > 1.0e-60_dp .and. set%kappa_volume_row > 0) kappa = held_kappa(set, moments(set%kappa_volume_row)/volume)
+    do j = 1, across
+      associate (place => (j - 1)*real(shape%cells, dp)/(across - 1))
+        associate (cell => min(int(place), shape%cells - 1))
+          log_sc(j) = shape%edge(cell) + (place - cell)*(shape%edge(cell + 1) - shape%edge(cell))
+        end associate
+      end associate
+    end do
+    call vector_exp(across, log_sc, supersaturation)
+    call activation_diameter(across, reference_kelvin(set), supersaturation, kappa, diameter)
+    diameter(across + 1) = (6/pi*volume)**(1.0_dp/3)
+    diameter(across + 2) = 1.4_dp*diameter(1)
+    do j = across + 3, n
+      diameter(j) = 1.7_dp*diameter(j - 1)
+    end do
+    diameter = held_diameter(set, diameter)
+    call offer(set, 1, diameter(across + 1:), kappa, fit)
+    call offer(set, n, diameter, kappa, fit)
+  end subroutine offer_bulk_row
+
+  !> The grid, then neighbours at a distance that shrinks whenever they stop paying.
+  pure recursive subroutine search(set, fit)
+    type(moment_set), intent(in) :: set
+    type(point_fit), intent(inout) :: fit
+    real(dp) :: distance, before, sweep_start
+    integer :: sweep, round
+
+    do sweep = 1, 8
+      if (fit%misfit <= goal) return
+      sweep_start = fit%misfit
+      call fit_improve(fit, size(set%node_kappa), set%node_diameter, set%node_kappa, set%node_table, goal)
+      distance = 0.5_dp
+      do round = 1, 150
+        if (fit%misfit <= goal) return
+        before = fit%misfit
+        call offer_neighbours(set, distance, fit)
+        if (fit%misfit > 0.8_dp*before) distance = distance/2
+        ! Neighbours this close can only mend a misfit of the order of the distance squared.
+        if (distance**2 < 1.0e-3_dp*min(fit%misfit, 1.0_dp)) exit
+      end do
+      if (fit%misfit > 0.7_dp*sweep_start) return
+    end do
+  end subroutine search
+
+  !> Each point, a larger and a smaller one, and two with the same s_c but another kappa.
+  !> The activation kernels see s_c alone, so these are the directions that they tell apart.
+  pure recursive subroutine offer_neighbours(set, distance, fit)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: distance
+    type(point_fit), intent(inout) :: fit
+    real(dp) :: diameter(neighbours*most), kappa(neighbours*most), supersaturation(block_size), factor, kelvin
+    integer :: n, side
+
+    n = fit%points
+    kelvin = reference_kelvin(set)
+    diameter(:n) = fit%diameter(:n)
+    kappa(:n) = fit%kappa(:n)
+    call critical_supersaturation(n, kelvin, diameter, kappa, supersaturation)
+    do side = 1, 2
+      factor = exp((2*side - 3)*distance)
+      associate (sized => (2*side - 1)*n, mixed => 2*side*n)
+        diameter(sized + 1:sized + n) = fit%diameter(:n)*factor
+        kappa(sized + 1:sized + n) = fit%kappa(:n)
+        ! Below about 0.01 A/D a particle acts as an insoluble one, so the steps may reach zero from there.
+        kappa(mixed + 1:mixed + n) = held_kappa(set, fit%kappa(:n)*factor**3 &
+                                                + (factor**3 - 1)*0.01_dp*kelvin/fit%diameter(:n))
+        if (set%guides == 0) then
+          call activation_diameter(n, kelvin, supersaturation, kappa(mixed + 1:), diameter(mixed + 1:))
+        else
+          diameter(mixed + 1:mixed + n) = fit%diameter(:n)
+        end if
+      end associate
+    end do
+    diameter(:neighbours*n) = held_diameter(set, diameter(:neighbours*n))
+    call offer(set, neighbours*n, diameter, kappa, fit)
+  end subroutine offer_neighbours
+
+  pure real(dp) function reference_kelvin(set)
+    type(moment_set), intent(in) :: set
+
+    reference_kelvin = kelvin_diameter(set%options%constants, set%options%reference_temperature)
+  end function reference_kelvin
+
+  elemental real(dp) function held_diameter(set, diameter)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: diameter
+    real(dp) :: ends(2)
+
+    ends = diameter_limits*[1.000001_dp, 0.999999_dp]  ! still inside when rounded to real32
+    if (set%has_legendre) ends = set%options%diameter_range
+    held_diameter = min(max(diameter, ends(1)), ends(2))
+  end function held_diameter
+
+  elemental real(dp) function held_kappa(set, kappa)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: kappa
+
+    held_kappa = min(max(kappa, 0.0_dp), merge(set%options%kappa_range(2), kappa_limits(2), set%has_legendre))
+  end function held_kappa
+
+end module ccnq_quadrature

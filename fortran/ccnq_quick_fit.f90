@@ -1,0 +1,196 @@
+!> Maximum entropy from activation moments, for the smooth populations that fill most cells.
+!>
+!> The prior is the lognormal in s_c with about the population's own mean and width, so a single mode
+!> is nearly exact and Newton starts close. The nodes are evenly spaced in ln s_c across that prior.
+!> Activation kernels span the polynomials in t, so the solve uses powers of x = (t - mean)/sd, whose
+!> Hessian needs only the 2n power sums of x. The penalty is that of ccnq_maxent, carried to these powers.
+module ccnq_quick_fit
+  use ccnq_base, only: dp, max_order
+  use ccnq_math, only: vector_exp, solve_positive
+  use ccnq_moments, only: logistic, binomial
+  use ccnq_spectrum, only: max_cells
+  implicit none
+  private
+  public :: lognormal_prior, quick_fit
+
+  !> The nodes cover this many of the prior's standard deviations on each side.
+  real(dp), parameter, public :: reach = 4.5_dp
+
+contains
+
+  !> Mean and standard deviation of logit t, exact for narrow populations and for lognormal ones far from the centre.
+  pure subroutine lognormal_prior(degree, moments, centre, width)
+    integer, intent(in) :: degree
+    real(dp), intent(in) :: moments(0:degree)  !< not negative, adding up to one
+    real(dp), intent(out) :: centre, width
+    real(dp) :: high, mixed, low, spread
+    integer :: i
+
+    ! The means of t**2, t (1 - t) and (1 - t)**2, up to a common factor.
+    high = 1.0e-60_dp
+    mixed = 1.0e-60_dp
+    low = 1.0e-60_dp
+    do i = 0, degree
+      high = high + i*(i - 1)*moments(i)
+      mixed = mixed + i*(degree - i)*moments(i)
+      low = low + (degree - i)*(degree - i - 1)*moments(i)
+    end do
+    spread = min(max(log(high*low/mixed**2), 1.0e-8_dp), 3.0_dp)
+    associate (tilt => (high - low)/(high + 2*mixed + low))
+      centre = min(max(log(high/low)/2 + spread*tilt, -30.0_dp), 30.0_dp)
+      width = sqrt(spread*(1 + 0.4_dp*spread*(1 - tilt**2)))
+    end associate
+  end subroutine lognormal_prior
+
+  !> Masses at the midpoints of n even cells across centre +- reach width in logit t.
+  pure subroutine quick_fit(degree, moments, noise, centre, width, n, mass, found)
+    integer, intent(in) :: degree, n  !< n is a multiple of 8
+    real(dp), intent(in) :: moments(0:degree), noise, centre, width
+    real(dp), intent(out) :: mass(n)
+    logical, intent(out) :: found
+    real(dp), dimension(max_cells) :: x, level, change, trial
+    real(dp), dimension(max_order) :: target, variance, lambda, gradient, step
+    real(dp) :: hessian(max_order, max_order), sums(0:2*max_order), whole, decrement, length, rise, lost, stretch
+    integer :: iteration, attempt, j, k
+
+    found = .false.
+    call standardise(degree, moments, centre, width, n, x, level, target, stretch)
+    variance(1) = (noise*stretch/3)**2
+    do k = 2, degree
+      variance(k) = variance(k - 1)*stretch**2
+    end do
+    lambda(:degree) = 0
+    call vector_exp(n, level, mass)
+    if (max(abs(x(1)), abs(x(n))) > 1.0e4_dp) return
+    call power_sums(n, 2*degree, x, mass, sums)
+
+    do iteration = 1, 24
+      whole = sums(0)
+      sums(1:2*degree) = sums(1:2*degree)*(1/whole)
+      do k = 1, degree
+        gradient(k) = sums(k) - target(k) + variance(k)*lambda(k)
+        do j = k, degree
+          hessian(j, k) = sums(j + k) - sums(j)*sums(k)
+        end do
+        hessian(k, k) = hessian(k, k) + variance(k)
+        step(k) = -gradient(k)
+      end do
+      call solve_positive(degree, max_order, hessian, step)
+      if (maxval(abs(step(:degree))) > 1.0e12_dp) return
+      decrement = -sum(gradient(:degree)*step(:degree))
+      if (decrement > 1.0e6_dp) return
+      call polynomial(n, degree, -sum(step(:degree)*sums(1:degree)), step, x, change)
+
+      if (decrement < 2.0e-4_dp) then
+        ! Taken linearly, the last step matches the moments exactly, provided that no mass turns negative.
+        trial(:n) = mass*(1 + change(:n))*(1/whole)
+        lost = 0
+        do j = 1, n
+          lost = min(lost, trial(j))
+        end do
+        if (lost > -1.0e-10_dp) then
+          mass = max(trial(:n), 0.0_dp)
+          lambda(:degree) = lambda(:degree) + step(:degree)
+          found = sum(variance(:degree)*lambda(:degree)**2) < 9
+          return
+        end if
+      end if
+
+      ! Newton is blind to nodes of next to no mass, so stop any of them from overshooting all the rest.
+      length = 1
+      do j = 1, n
+        length = min(length, max(1.5_dp, -3 - level(j))/max(change(j), 1.0_dp))
+      end do
+      do attempt = 1, 8
+        trial(:n) = level(:n) + length*change(:n)
+        call vector_exp(n, trial, mass)
+        rise = length*(sum(step(:degree)*(gradient(:degree) + length/2*variance(:degree)*step(:degree))))
+        call power_sums(n, 2*degree, x, mass, sums)
+        ! ln(ratio) <= ratio - 1 settles most cases without the logarithm.
+        if (sums(0)/whole - 1 + rise < 0) exit
+        if (log(sums(0)/whole) + rise < 1.0e-14_dp) exit
+        length = length/3
+      end do
+      if (attempt > 8 .or. sums(0) > 1.0e6_dp) return
+      level(:n) = trial(:n)
+      lambda(:degree) = lambda(:degree) + length*step(:degree)
+    end do
+  end subroutine quick_fit
+
+  !> The nodes x, their prior, and the population's means of x**k.
+  pure subroutine standardise(degree, moments, centre, width, n, x, level, target, stretch)
+    integer, intent(in) :: degree, n
+    real(dp), intent(in) :: moments(0:degree), centre, width
+    real(dp), intent(out) :: x(n), level(n), target(degree)
+    real(dp), intent(out) :: stretch  !< the factor by which each further power magnifies noise
+    real(dp) :: z(max_cells), t(max_cells), rest(max_cells), mean(0:max_order), middle, per_sd, side, power
+    integer :: i, j, k
+
+    ! Work from the nearer end of [0, 1], where t or 1 - t keeps its relative precision.
+    side = sign(1.0_dp, -centre)
+    do i = 0, degree
+      mean(i) = moments(merge(i, degree - i, side > 0))/binomial(degree, i)
+    end do
+    middle = 1/(1 + exp(-side*centre))
+    per_sd = 1/(width*middle*(1 - middle))
+    stretch = 2/width
+    ! mean(i) is that of t**i (1 - t)**(degree - i). Each pass trades one factor t + (1 - t) for t - middle.
+    power = 1
+    do k = 1, degree
+      do i = 0, degree - k
+        mean(i) = (1 - middle)*mean(i + 1) - middle*mean(i)
+      end do
+      power = power*per_sd
+      target(k) = 0
+      do i = 0, degree - k
+        target(k) = target(k) + binomial(degree - k, i)*mean(i)
+      end do
+      target(k) = min(max(target(k)*power, -1.0e80_dp), 1.0e80_dp)
+    end do
+
+    do j = 1, n
+      z(j) = (2*j - n - 1)*(reach/n)
+    end do
+    level = log(2*reach/n*0.4_dp) - z(:n)**2/2
+    z(:n) = side*(centre + width*z(:n))
+    call logistic(n, z, t, rest)
+    x = (t(:n) - middle)*per_sd
+  end subroutine standardise
+
+  !> The sums of mass x**k, for k = 0 to last.
+  pure subroutine power_sums(n, last, x, mass, sums)
+    integer, intent(in) :: n, last
+    real(dp), intent(in) :: x(4, n/4), mass(4, n/4)
+    real(dp), intent(out) :: sums(0:last)
+    real(dp) :: lane(4, 0:2*max_order), a(4), b(4)
+    integer :: j, k
+
+    lane(:, :last) = 0
+    do j = 1, n/4, 2
+      a = mass(:, j)
+      b = mass(:, j + 1)
+      do k = 0, last
+        lane(:, k) = lane(:, k) + (a + b)
+        a = a*x(:, j)
+        b = b*x(:, j + 1)
+      end do
+    end do
+    do k = 0, last
+      sums(k) = (lane(1, k) + lane(3, k)) + (lane(2, k) + lane(4, k))
+    end do
+  end subroutine power_sums
+
+  pure subroutine polynomial(n, degree, constant, coefficient, x, y)
+    integer, intent(in) :: n, degree
+    real(dp), intent(in) :: constant, coefficient(degree), x(n)
+    real(dp), intent(out) :: y(n)
+    integer :: k
+
+    y = coefficient(degree)*x
+    do k = degree - 1, 1, -1
+      y = (y + coefficient(k))*x
+    end do
+    y = y + constant
+  end subroutine polynomial
+
+end module ccnq_quick_fit

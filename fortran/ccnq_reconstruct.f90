@@ -1,0 +1,195 @@
+!> From projected moments to a spectrum: the quick fit where it is sound, else an adaptive one.
+!>
+!> The adaptive fit covers what the quick one cannot: separate narrow modes, single sizes, far tails,
+!> moments that no population has, and Legendre reconstructions. It walks down the noise ladder of
+!> ccnq_maxent and moves its cells to where the mass is after each rung.
+module ccnq_reconstruct
+  use ccnq_base, only: dp, block_size, max_order, ccnq_ok, ccnq_adjusted
+  use ccnq_definition, only: moment_set
+  use ccnq_math, only: vector_exp, vector_log, total
+  use ccnq_maxent, only: ladder, descend_rung, consistent
+  use ccnq_moments, only: projection_table, add_projection
+  use ccnq_quick_fit, only: lognormal_prior, quick_fit, reach
+  use ccnq_spectrum, only: spectrum, max_cells, spectrum_accumulate
+  implicit none
+  private
+  public :: reconstruct, projected_scale
+
+contains
+
+  !> moments are per particle. fitted receives the moments of the answer.
+  pure recursive subroutine reconstruct(set, moments, noise, shape, status, fitted)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: moments(set%projected)
+    real(dp), intent(in) :: noise  !< relative uncertainty of the moments, at least least_noise
+    type(spectrum), intent(out) :: shape
+    integer, intent(out) :: status
+    real(dp), intent(out), optional :: fitted(set%projected)
+    real(dp) :: target(max_order + 1), node(max_cells), mass(max_cells), centre, width, residual
+    integer :: m, n, j
+    logical :: found
+
+    m = set%projected
+    target(:m) = moments
+    status = ccnq_ok
+    found = .false.
+    centre = 0
+    width = 1
+    if (.not. set%legendre_reconstruction) then
+      if (any(moments < 0)) then
+        status = ccnq_adjusted
+        target(:m) = max(moments, 0.0_dp)
+        target(:m) = target(:m)/sum(target(:m))
+      end if
+      call lognormal_prior(m - 1, target, centre, width)
+      n = 8*((3*m + 1)/4)
+      do
+        call quick_fit(m - 1, target, noise, centre, width, n, mass, found)
+        if (found) found = resolved(n, mass)
+        if (found .or. n == max_cells) exit
+        n = max_cells
+      end do
+      centre = log(set%options%activation_centre) + set%options%activation_width*centre
+      width = set%options%activation_width*width
+    end if
+
+    if (found) then
+      shape%cells = n
+      do j = 0, n
+        shape%edge(j) = centre + (2*j - n)*(width*reach/n)
+      end do
+      ! From values at the midpoints to integrals over the cells, to fourth order.
+      shape%mass(2:n - 1) = (mass(:n - 2) + 22*mass(2:n - 1) + mass(3:n))*(1.0_dp/24)
+      shape%mass(1) = (23*mass(1) + mass(2))/24
+      shape%mass(n) = (23*mass(n) + mass(n - 1))/24
+    else
+      call adaptive_fit(set, target, noise, centre, width, shape, residual)
+      if (residual > max(consistent, 3*noise)) status = ccnq_adjusted
+      n = shape%cells
+      mass = shape%mass
+    end if
+    call spectrum_accumulate(shape)
+
+    if (.not. present(fitted)) return
+    node(:n) = (shape%edge(:n - 1) + shape%edge(1:n))/2
+    fitted = 0
+    do j = 1, n, block_size
+      call add_projection(set, min(block_size, n - j + 1), node(j:), mass(j:), fitted)
+    end do
+  end subroutine reconstruct
+
+  !> What the misfit of a projected moment per particle is measured against.
+  elemental real(dp) function projected_scale(set, moment)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: moment
+
+    projected_scale = abs(moment) + merge(1.0_dp, 1.0e-3_dp, set%legendre_reconstruction)
+  end function projected_scale
+
+  !> Whether no peak is too sharp for the nodes, and no tail is cut off.
+  pure logical function resolved(n, mass)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: mass(n)
+    real(dp) :: sharpest
+    integer :: j
+
+    sharpest = 0
+    do j = 2, n - 1
+      sharpest = max(sharpest, 2*mass(j) - mass(j - 1) - mass(j + 1))
+    end do
+    resolved = sharpest < 0.08_dp .and. max(mass(1), mass(n)) < 2.0e-3_dp
+  end function resolved
+
+  pure recursive subroutine adaptive_fit(set, target, noise, centre, width, shape, residual)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: target(set%projected), noise
+    real(dp), intent(in) :: centre, width  !< of the lognormal prior, in ln s_c
+    type(spectrum), intent(out) :: shape
+    real(dp), intent(out) :: residual
+    integer, parameter :: n = max_cells
+    real(dp) :: table(n, 0:max_order), part(block_size, 0:max_order), scale(max_order + 1)
+    real(dp), dimension(0:n) :: stretched, edge
+    real(dp), dimension(n) :: node, prior, log_prior, mass
+    real(dp) :: ends(2), core, middle
+    type(ladder) :: state
+    integer :: m, j
+
+    state%floor = noise
+    m = set%projected
+    scale(:m) = projected_scale(set, target)
+    ! Cells start even in asinh((x - centre)/core): fine across the prior, and reaching every t.
+    if (set%legendre_reconstruction) then
+      ends = log(set%options%supersaturation_range)
+      core = 100
+    else
+      middle = log(set%options%activation_centre)
+      ends(1) = min(centre - 6*width, middle - 10*set%options%activation_width)
+      ends(2) = max(centre + 6*width, middle + 10*set%options%activation_width)
+      core = width
+    end if
+    ends = asinh((ends - centre)/core)
+    do j = 0, n
+      stretched(j) = ends(1) + (ends(2) - ends(1))*j/n
+    end do
+
+    do
+      call vector_exp(n + 1, stretched, edge)
+      edge = centre + core*(edge - 1/edge)/2
+      node = (edge(:n - 1) + edge(1:))/2
+      prior = 1
+      if (.not. set%legendre_reconstruction) then
+        ! A faint floor lets the fit reach particles far from the rest.
+        log_prior = -((node - centre)/width)**2/2
+        call vector_exp(n, log_prior, prior)
+        prior = prior + 1.0e-6_dp*width/(1 + (node - centre)**2)
+      end if
+      prior = prior*max(edge(1:) - edge(:n - 1), 1.0e-30_dp)
+      prior = prior/total(n, prior)
+      call vector_log(n, prior, log_prior)
+      do j = 1, n, block_size
+        call projection_table(set, block_size, node(j:), part)
+        table(j:j + block_size - 1, :m - 1) = part(:, :m - 1)
+      end do
+
+      call descend_rung(state, n, m, table, target, scale, log_prior, mass)
+      if (state%credible) then
+        shape%edge = edge
+        shape%mass = mass
+      end if
+      if (state%finished) exit
+      call follow_mass(mass, stretched)
+    end do
+    shape%cells = n
+    residual = state%residual
+  end subroutine adaptive_fit
+
+  !> Moves the edges so that half of the cells stay evenly spread, and half follow the fourth root of the density.
+  pure subroutine follow_mass(mass, edge)
+    real(dp), intent(in) :: mass(max_cells)
+    real(dp), intent(inout) :: edge(0:max_cells)
+    integer, parameter :: n = max_cells
+    real(dp) :: old(0:n), span(n), share(n), smooth(0:n + 1), passed
+    integer :: j, k
+
+    old = edge
+    span = old(1:) - old(:n - 1)
+    share = sqrt(sqrt(mass*span**3))
+    do k = 1, 2
+      smooth(0) = share(1)
+      smooth(1:n) = share
+      smooth(n + 1) = share(n)
+      share = smooth(:n - 1) + 2*smooth(1:n) + smooth(2:)
+    end do
+    share = (n/2)*(share/total(n, share) + span/(old(n) - old(0)))
+    passed = 0
+    k = 1
+    do j = 1, n - 1
+      do while (passed + share(k) < j .and. k < n)
+        passed = passed + share(k)
+        k = k + 1
+      end do
+      edge(j) = old(k - 1) + span(k)*(j - passed)/share(k)
+    end do
+  end subroutine follow_mass
+
+end module ccnq_reconstruct

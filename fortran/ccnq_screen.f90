@@ -1,0 +1,72 @@
+!> Looks at a host's numbers without raising a floating-point exception.
+!>
+!> Comparing or converting a NaN traps in a host's debug build, so values are tested by their bits.
+!> Non-negative IEEE numbers have the same order as their bit patterns.
+module ccnq_screen
+  use, intrinsic :: iso_fortran_env, only: int32, int64, real32
+  use ccnq_base, only: dp
+  implicit none
+  private
+  public :: widen, within, all_within, bounded
+
+  !> Copies an array of any stride to contiguous real64.
+  interface widen
+    module procedure widen_real32, widen_real64
+  end interface widen
+
+contains
+
+  pure subroutine widen_real32(x, y)
+    real(real32), intent(in) :: x(:)
+    real(dp), intent(out) :: y(size(x))
+    integer(int32) :: bits
+    integer :: i
+
+    do i = 1, size(x)
+      bits = transfer(x(i), bits)
+      ! Converting a signalling NaN would trap, so make it an infinity, which is just as invalid.
+      if (ibits(bits, 23, 8) == 255) bits = shiftl(255_int32, 23)
+      y(i) = real(transfer(bits, 0.0_real32), dp)
+    end do
+  end subroutine widen_real32
+
+  pure subroutine widen_real64(x, y)
+    real(dp), intent(in) :: x(:)
+    real(dp), intent(out) :: y(size(x))
+
+    y = x
+  end subroutine widen_real64
+
+  !> Whether x lies within limits that are not negative. Minus zero counts as zero.
+  pure logical function within(x, limits)
+    real(dp), intent(in) :: x, limits(2)
+
+    within = all_within(1, [x], limits)
+  end function within
+
+  pure logical function all_within(n, x, limits)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), limits(2)
+    integer(int64) :: bits, low, high, outside
+    integer :: i
+
+    low = transfer(limits(1), low)
+    high = transfer(limits(2), high)
+    outside = 0
+    do i = 1, n
+      bits = transfer(x(i), bits)
+      if (ibclr(bits, 63) == 0) bits = 0
+      if (bits < low) outside = 1
+      if (bits > high) outside = 1
+    end do
+    all_within = outside == 0
+  end function all_within
+
+  !> Whether |x| is at most limit.
+  elemental logical function bounded(x, limit)
+    real(dp), intent(in) :: x, limit
+
+    bounded = ibclr(transfer(x, 0_int64), 63) <= transfer(limit, 0_int64)
+  end function bounded
+
+end module ccnq_screen

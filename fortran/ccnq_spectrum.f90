@@ -1,0 +1,76 @@
+!> A distribution of ln s_c held as masses in cells, and its monotone cumulative spectrum.
+module ccnq_spectrum
+  use ccnq_base, only: dp
+  implicit none
+  private
+  public :: spectrum_accumulate, spectrum_evaluate
+
+  integer, parameter, public :: max_cells = 128
+
+  type, public :: spectrum
+    integer :: cells
+    !> ln s_c (percent) at the reference temperature, rising.
+    real(dp) :: edge(0:max_cells)
+    !> Fraction of the number in each cell, and below each edge.
+    real(dp) :: mass(max_cells), below(0:max_cells)
+  end type spectrum
+
+contains
+
+  pure subroutine spectrum_accumulate(shape)
+    type(spectrum), intent(inout) :: shape
+    real(dp) :: running
+    integer :: j
+
+    running = 0
+    shape%below(0) = 0
+    do j = 1, shape%cells
+      running = running + shape%mass(j)
+      shape%below(j) = running
+    end do
+  end subroutine spectrum_accumulate
+
+  !> The fraction with ln s_c up to x, and its derivative: a cubic in each cell whose end slopes
+  !> are limited so that it cannot fall (Fritsch & Carlson 1980).
+  pure subroutine spectrum_evaluate(shape, x, fraction, density)
+    type(spectrum), intent(in) :: shape
+    real(dp), intent(in) :: x
+    real(dp), intent(out) :: fraction, density
+    real(dp) :: per_width, along, left, right, square, cube
+    integer :: j, span
+
+    density = 0
+    fraction = 0
+    if (x <= shape%edge(0)) return
+    fraction = 1
+    if (x >= shape%edge(shape%cells)) return
+    j = 0
+    span = shape%cells
+    do while (span > 1)
+      j = j + merge(span/2, 0, shape%edge(j + span/2) <= x)
+      span = span - span/2
+    end do
+    j = j + 1
+    per_width = 1/(shape%edge(j) - shape%edge(j - 1))
+    along = (x - shape%edge(j - 1))*per_width
+    left = end_slope(shape, j, max(j - 1, 1))
+    right = end_slope(shape, j, min(j + 1, shape%cells))
+    square = 3*shape%mass(j) - 2*left - right
+    cube = left + right - 2*shape%mass(j)
+    fraction = shape%below(j - 1) + max(along*(left + along*(square + along*cube)), 0.0_dp)
+    fraction = min(fraction, shape%below(j), 1.0_dp)
+    density = max(left + along*(2*square + 3*along*cube), 0.0_dp)*per_width
+  end subroutine spectrum_evaluate
+
+  !> The density where cell j meets its neighbour, times the width of cell j.
+  pure real(dp) function end_slope(shape, j, neighbour)
+    type(spectrum), intent(in) :: shape
+    integer, intent(in) :: j, neighbour
+    real(dp) :: other
+
+    other = shape%mass(neighbour)*(shape%edge(j) - shape%edge(j - 1)) &
+            /max(shape%edge(neighbour) - shape%edge(neighbour - 1), 1.0e-30_dp)
+    end_slope = min((shape%mass(j) + other)/2, 2.9_dp*min(shape%mass(j), other))
+  end function end_slope
+
+end module ccnq_spectrum
