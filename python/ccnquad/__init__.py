@@ -1,7 +1,33 @@
-"""CCN spectra of aerosol populations from a few weighted points."""
+"""CCN spectra of aerosol populations from a few weighted points.
 
+The names in ``__all__`` and those that the manual documents are stable. Everything else is internal.
+"""
+
+from ccnquad import fields
 from ccnquad.checks import CcnquadWarning
+from ccnquad.compression import compress
 from ccnquad.io import read
+from ccnquad.kernels import Kernel
+from ccnquad.kohler import Constants, activation_diameter, critical_supersaturation, critical_wet_diameter
+from ccnquad.linear_program import quadrature
+from ccnquad.moment_set import MomentSet
 from ccnquad.population import Population
+from ccnquad.spectrum import activated_share, ccn_density, ccn_spectrum
 
-__all__ = ["CcnquadWarning", "Population", "read"]
+__all__ = [
+    "CcnquadWarning",
+    "Constants",
+    "Kernel",
+    "MomentSet",
+    "Population",
+    "activated_share",
+    "activation_diameter",
+    "ccn_density",
+    "ccn_spectrum",
+    "compress",
+    "critical_supersaturation",
+    "critical_wet_diameter",
+    "fields",
+    "quadrature",
+    "read",
+]

@@ -24,7 +24,9 @@ class CcnquadWarning(UserWarning):
 def real_array(name: str, values: ArrayLike) -> FloatArray:
     """Return ``values`` as float64, refusing what NumPy would cast with a loss of meaning."""
     if np.ma.is_masked(values):
-        raise ValueError(f"{name}{_place(np.ma.getmaskarray(values))} is masked (a missing value)")
+        raise ValueError(
+            f"{name}{_place(np.ma.getmaskarray(np.ma.asarray(values)))} is masked (a missing value)"
+        )
     try:
         array = np.asarray(values)
     except ValueError as error:
@@ -72,6 +74,12 @@ def temperature(value: ArrayLike) -> float:
 def supersaturation(values: ArrayLike) -> FloatArray:
     """Return checked supersaturations in percent, in the shape given."""
     return in_range("supersaturation", values, (0.0, np.inf), "%")
+
+
+def instance(name: str, value: object, kind: type) -> None:
+    """Refuse an argument of the wrong type, which most often means arguments in the wrong order."""
+    if not isinstance(value, kind):
+        raise ValueError(f"{name} must be a {kind.__name__}, not {type(value).__name__}")
 
 
 def _place(bad: NDArray[np.bool_]) -> str:

@@ -7,6 +7,9 @@ from numpy.typing import ArrayLike
 
 from ccnquad import checks
 from ccnquad.checks import FloatArray
+from ccnquad.kohler import PARTMC_CONSTANTS, Constants, critical_supersaturation
+
+_SLAB = 2**16
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -69,3 +72,18 @@ class Population:
     def total_number(self) -> float:
         """Number concentration of all particles, m⁻³."""
         return float(self.number.sum())
+
+    def ccn(self, supersaturation: ArrayLike, *, constants: Constants = PARTMC_CONSTANTS) -> FloatArray:
+        """Counted CCN in m⁻³: the number of all points whose exact s_c is at most ``supersaturation`` (percent)."""
+        levels = checks.supersaturation(supersaturation)
+        ordered, place = np.unique(levels, return_inverse=True)
+        between = np.zeros(ordered.size + 1)
+        for first in range(0, len(self), _SLAB):
+            slab = slice(first, first + _SLAB)
+            critical = critical_supersaturation(
+                self.dry_diameter[slab], self.kappa[slab], self.temperature, constants=constants
+            )
+            between += np.bincount(np.searchsorted(ordered, critical), self.number[slab], between.size)
+        counted = np.minimum(between.cumsum(), self.total_number)
+        ccn: FloatArray = counted[place.ravel()].reshape(levels.shape)
+        return ccn[()]

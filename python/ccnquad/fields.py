@@ -1,0 +1,166 @@
+"""The Fortran kernels for N-dimensional fields of cells.
+
+``axis`` is the axis along which a cell's points or moments lie; results have their own items along the
+same axis. ``temperature`` (K) is one value or one per cell, and ``supersaturation`` (percent) is
+one-dimensional. Each result holds a `Status` per cell: a bad cell gets NaN and spoils no other.
+``threads`` share the cells and do not change the result.
+"""
+
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ccnquad import checks
+from ccnquad.cells import over_cells
+from ccnquad.checks import FloatArray
+from ccnquad.moment_set import MomentSet
+from ccnquad.native import Status, binding
+
+__all__ = [
+    "Status",
+    "ccn_from_moments",
+    "ccn_from_points",
+    "compress",
+    "moments_from_points",
+    "points_from_moments",
+]
+
+
+class Moments(NamedTuple):
+    moments: FloatArray
+    status: NDArray[np.int32]
+
+
+class Points(NamedTuple):
+    """Unused points have a number of zero."""
+
+    dry_diameter: FloatArray
+    kappa: FloatArray
+    number: FloatArray
+    status: NDArray[np.int32]
+
+
+class Ccn(NamedTuple):
+    ccn: FloatArray
+    status: NDArray[np.int32]
+
+
+def moments_from_points(
+    moment_set: MomentSet,
+    dry_diameter: ArrayLike,
+    kappa: ArrayLike,
+    number: ArrayLike,
+    *,
+    axis: int = -1,
+    threads: int = 1,
+) -> Moments:
+    """Each cell's moments."""
+    routine = partial(binding.moments_from_points, _handle(moment_set))
+    (moments,), status = over_cells(
+        routine, _points(dry_diameter, kappa, number), [len(moment_set)], axis, threads
+    )
+    return Moments(moments, status)
+
+
+def points_from_moments(
+    moment_set: MomentSet, moments: ArrayLike, *, axis: int = -1, threads: int = 1
+) -> Points:
+    """Points with each cell's moments, or with the nearest that a population can have."""
+    routine = partial(binding.points_from_moments, _handle(moment_set))
+    outputs = [*[moment_set._native.points] * 3, None]
+    (diameter, kappa, number, _), status = over_cells(
+        routine, _moments(moment_set, moments, axis), outputs, axis, threads
+    )
+    return Points(diameter, kappa, number, status)
+
+
+def compress(
+    moment_set: MomentSet,
+    dry_diameter: ArrayLike,
+    kappa: ArrayLike,
+    number: ArrayLike,
+    *,
+    axis: int = -1,
+    threads: int = 1,
+) -> Points:
+    """At most one of each cell's points per moment, with the same moments."""
+    routine = partial(binding.compress, _handle(moment_set))
+    kept, status = over_cells(
+        routine, _points(dry_diameter, kappa, number), [len(moment_set)] * 3, axis, threads
+    )
+    return Points(kept[0], kept[1], kept[2], status)
+
+
+def ccn_from_points(
+    moment_set: MomentSet,
+    dry_diameter: ArrayLike,
+    kappa: ArrayLike,
+    number: ArrayLike,
+    supersaturation: ArrayLike,
+    temperature: ArrayLike,
+    *,
+    axis: int = -1,
+    threads: int = 1,
+) -> Ccn:
+    """Each cell's reconstructed CCN, m⁻³."""
+    levels = _levels(supersaturation)
+    routine = _bound(binding.ccn_from_points, _handle(moment_set), levels)
+    (ccn,), status = over_cells(
+        routine, _points(dry_diameter, kappa, number), [levels.size], axis, threads, temperature
+    )
+    return Ccn(ccn, status)
+
+
+def ccn_from_moments(
+    moment_set: MomentSet,
+    moments: ArrayLike,
+    supersaturation: ArrayLike,
+    temperature: ArrayLike,
+    *,
+    noise: float = 0.0,
+    axis: int = -1,
+    threads: int = 1,
+) -> Ccn:
+    """Each cell's reconstructed CCN, m⁻³, straight from its moments.
+
+    ``noise`` is the moments' relative uncertainty, up to 0.1. Detail that it could have made is smoothed away.
+    """
+    noise = checks.scalar("noise", noise, (0.0, 0.1))
+    levels = _levels(supersaturation)
+    routine = _bound(binding.ccn_from_moments, _handle(moment_set), levels, noise)
+    (ccn,), status = over_cells(
+        routine, _moments(moment_set, moments, axis), [levels.size], axis, threads, temperature
+    )
+    return Ccn(ccn, status)
+
+
+def _handle(moment_set: MomentSet) -> Any:
+    checks.instance("moment_set", moment_set, MomentSet)
+    return moment_set._native.handle
+
+
+def _points(dry_diameter: ArrayLike, kappa: ArrayLike, number: ArrayLike) -> dict[str, ArrayLike]:
+    return {"dry_diameter": dry_diameter, "kappa": kappa, "number": number}
+
+
+def _moments(moment_set: MomentSet, moments: ArrayLike, axis: int) -> dict[str, ArrayLike]:
+    shape = np.shape(moments)
+    if axis in range(-len(shape), len(shape)) and shape[axis] != len(moment_set):
+        raise ValueError(
+            f"moments has length {shape[axis]} along axis {axis}, "
+            f"but moment set {moment_set.name!r} has {len(moment_set)} moments"
+        )
+    return {"moments": moments}
+
+
+def _levels(supersaturation: ArrayLike) -> FloatArray:
+    levels = np.atleast_1d(checks.supersaturation(supersaturation))
+    if levels.ndim > 1 or not levels.size:
+        raise ValueError(f"supersaturation must be one value or a list of them, not of shape {levels.shape}")
+    return levels
+
+
+def _bound(routine: Any, handle: Any, *common: object) -> Any:
+    return lambda first, last, *arrays: routine(handle, first, last, *common, *arrays)

@@ -1,0 +1,85 @@
+"""The functions of (dry diameter, κ) whose sums over a population are its moments."""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Final
+
+MAX_ORDER: Final = 16
+MAX_MOMENTS: Final = 64
+
+# Each kind with its parameters, in the order of the Fortran module's codes.
+PARAMETERS: Final = {
+    "number": (),
+    "volume": (),
+    "kappa_volume": (),
+    "legendre": ("diameter_order", "kappa_order"),
+    "activation": ("index", "degree", "size_power", "kappa_power"),
+}
+
+
+def whole_number(name: str, value: object, low: int, high: int) -> int:
+    """Return ``value`` if it is an integer from ``low`` to ``high``."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise ValueError(f"{name} must be a whole number, not {value!r}")
+    if not low <= int(value) <= high:
+        raise ValueError(f"{name} is {value}, outside the limits {low} to {high}")
+    return int(value)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """One kernel of a moment set.
+
+    ``kind`` is ``"number"``, ``"volume"``, ``"kappa_volume"``, ``"legendre"`` (with ``diameter_order`` and
+    ``kappa_order``) or ``"activation"`` (with ``index``, ``degree``, ``size_power`` and ``kappa_power``).
+    """
+
+    kind: str
+    diameter_order: int = 0
+    kappa_order: int = 0
+    index: int = 0
+    degree: int = 0
+    size_power: int = 0
+    kappa_power: int = 0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.kind, str) or self.kind not in PARAMETERS:
+            raise ValueError(f"kernel kind {self.kind!r} is not one of {', '.join(PARAMETERS)}")
+        for kind, names in PARAMETERS.items():
+            for name in names:
+                low = -MAX_ORDER if kind == "legendre" else 0
+                value = whole_number(name, getattr(self, name), low, MAX_ORDER)
+                if value and kind != self.kind:
+                    raise ValueError(f"a {self.kind} kernel has no {name}")
+                object.__setattr__(self, name, value)
+        if self.index > self.degree:
+            raise ValueError(
+                f"an activation kernel's index ({self.index}) exceeds its degree ({self.degree})"
+            )
+
+    def __str__(self) -> str:
+        values = ", ".join(str(getattr(self, name)) for name in PARAMETERS[self.kind])
+        return f"{self.kind}({values})" if values else self.kind
+
+
+def activation_family(degree: int, size_power: int = 0, kappa_power: int = 0) -> tuple[Kernel, ...]:
+    """All activation kernels of one degree. Without powers they add up to one."""
+    return tuple(
+        Kernel("activation", index=index, degree=degree, size_power=size_power, kappa_power=kappa_power)
+        for index in range(whole_number("degree", degree, 0, MAX_ORDER) + 1)
+    )
+
+
+def fortran_code(kernel: Kernel) -> list[int]:
+    """The five integers by which the Fortran module knows a kernel."""
+    values = [getattr(kernel, name) for name in PARAMETERS[kernel.kind]]
+    return [list(PARAMETERS).index(kernel.kind) + 1, *values, 0, 0, 0, 0][:5]
+
+
+def number_rows(kernels: tuple[Kernel, ...]) -> list[int]:
+    """The places of the moments that add up to number; none if the kernels do not fix it."""
+    families = (activation_family(degree) for degree in range(MAX_ORDER, -1, -1))
+    for family in ((Kernel("number"),), *families):
+        if set(family) <= set(kernels):
+            return [kernels.index(kernel) for kernel in family]
+    return []

@@ -1,0 +1,119 @@
+"""Exact critical points of the κ-Köhler curve."""
+
+import math
+from dataclasses import astuple, dataclass, fields
+from typing import Final
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccnquad import checks, native
+from ccnquad.checks import FloatArray
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constants:
+    """Properties of water in the Kelvin term. The defaults are PartMC's.
+
+    Parameters
+    ----------
+    surface_tension : float
+        N/m. CAM uses 0.076.
+    water_molar_mass : float
+        kg/mol.
+    water_density : float
+        kg/m³.
+    gas_constant : float
+        J/mol/K.
+    """
+
+    surface_tension: float = 0.073
+    water_molar_mass: float = 0.018
+    water_density: float = 1000.0
+    gas_constant: float = 8.314472
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = checks.scalar(field.name, getattr(self, field.name), (1e-10, 1e10))
+            object.__setattr__(self, field.name, value)
+        kelvin = 4 * self.surface_tension * self.water_molar_mass / (self.gas_constant * self.water_density)
+        if not 6e-8 <= kelvin <= 2e-6:
+            raise ValueError(
+                f"constants give 4·surface_tension·water_molar_mass/(gas_constant·water_density) = {kelvin:.3g} "
+                "m·K, outside 6e-08 to 2e-06; they must be in SI units"
+            )
+
+
+PARTMC_CONSTANTS: Final = Constants()
+
+
+def critical_supersaturation(
+    dry_diameter: ArrayLike,
+    kappa: ArrayLike,
+    temperature: ArrayLike,
+    *,
+    constants: Constants = PARTMC_CONSTANTS,
+) -> FloatArray:
+    """Supersaturation at which particles activate, in percent.
+
+    Parameters
+    ----------
+    dry_diameter, kappa, temperature : array_like
+        In m and K. They broadcast against each other, and scalars give a scalar.
+    constants : Constants
+        Properties of water.
+    """
+    diameter = checks.in_range("dry_diameter", dry_diameter, checks.DIAMETER_RANGE, "m")
+    return _solve(1, "dry_diameter", diameter, kappa, temperature, constants)
+
+
+def critical_wet_diameter(
+    dry_diameter: ArrayLike,
+    kappa: ArrayLike,
+    temperature: ArrayLike,
+    *,
+    constants: Constants = PARTMC_CONSTANTS,
+) -> FloatArray:
+    """Droplet diameter at the peak of the Köhler curve, in m. Arguments as for `critical_supersaturation`."""
+    diameter = checks.in_range("dry_diameter", dry_diameter, checks.DIAMETER_RANGE, "m")
+    return _solve(2, "dry_diameter", diameter, kappa, temperature, constants)
+
+
+def activation_diameter(
+    supersaturation: ArrayLike,
+    kappa: ArrayLike,
+    temperature: ArrayLike,
+    *,
+    constants: Constants = PARTMC_CONSTANTS,
+) -> FloatArray:
+    """Critical dry diameter in m: larger particles activate at ``supersaturation`` (percent).
+
+    This inverts `critical_supersaturation`. The result is held within 1e-11 to 1e-2 m.
+    """
+    return _solve(
+        3, "supersaturation", checks.supersaturation(supersaturation), kappa, temperature, constants
+    )
+
+
+def _solve(
+    wanted: int, name: str, given: FloatArray, kappa: ArrayLike, temperature: ArrayLike, constants: Constants
+) -> FloatArray:
+    checks.instance("constants", constants, Constants)
+    kappas = checks.in_range("kappa", kappa, checks.KAPPA_RANGE)
+    kelvins = checks.in_range("temperature", temperature, checks.TEMPERATURE_RANGE, "K")
+    try:
+        shape = np.broadcast_shapes(given.shape, kappas.shape, kelvins.shape)
+    except ValueError:
+        raise ValueError(
+            f"{name}, kappa and temperature have shapes {given.shape}, {kappas.shape} and {kelvins.shape}, "
+            "which do not broadcast"
+        ) from None
+    if math.prod(shape) > checks.MAX_PARTICLES:
+        raise ValueError(f"{name} and kappa broadcast past the limit of {checks.MAX_PARTICLES:,} particles")
+    answer = np.empty(shape)
+    if answer.size:
+        given, kappas = np.broadcast_to(given, shape).ravel(), np.broadcast_to(kappas, shape).ravel()
+        kelvins = (kelvins if kelvins.size == 1 else np.broadcast_to(kelvins, shape)).ravel()
+        status = native.binding.kohler(wanted, given, kappas, kelvins, astuple(constants), answer.reshape(-1))
+        native.check(status, name)
+    return answer[()]

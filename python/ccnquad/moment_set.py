@@ -1,0 +1,215 @@
+"""A moment set: kernels with their units, domain and reconstruction."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import astuple, dataclass, field, fields
+from functools import cached_property
+from typing import Any, Final
+
+import numpy as np
+
+from ccnquad import checks, native
+from ccnquad.atomic import PathLike
+from ccnquad.checks import CcnquadWarning, FloatArray
+from ccnquad.kernels import MAX_MOMENTS, MAX_ORDER, Kernel, fortran_code, number_rows, whole_number
+from ccnquad.kohler import PARTMC_CONSTANTS, Constants
+from ccnquad.population import Population
+
+MAX_NODES: Final = 8192
+_SUPERSATURATIONS: Final = (1e-6, 1e4)
+_KAPPAS: Final = (1e-12, checks.KAPPA_RANGE[1])
+
+# Options and their limits, in the order in which the binding takes them.
+SCALAR_OPTIONS: Final = {
+    "reference_temperature": checks.TEMPERATURE_RANGE,
+    "activation_centre": _SUPERSATURATIONS,
+    "activation_width": (0.05, 20.0),
+    "size_centre": checks.DIAMETER_RANGE,
+    "size_width": (0.05, 20.0),
+    "kappa_centre": _KAPPAS,
+    "diameter_unit": (1e-12, 1.0),
+    "supersaturation_unit": _SUPERSATURATIONS,
+}
+RANGE_OPTIONS: Final = {
+    "diameter_range": checks.DIAMETER_RANGE,
+    "kappa_range": _KAPPAS,
+    "supersaturation_range": _SUPERSATURATIONS,
+}
+
+
+@dataclass(frozen=True)
+class NativeSet:
+    """A set as the Fortran module holds it."""
+
+    handle: Any
+    points: int
+    nodes: int
+    projected: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class MomentSet:
+    """Which moments are tracked, and how a spectrum is rebuilt from them.
+
+    Get one with `MomentSet.load`, and vary it with `dataclasses.replace`. The fields are the keys of the
+    set's TOML file, which docs/moment-sets.md describes. ``len`` gives the number of moments.
+    """
+
+    name: str
+    kernels: tuple[Kernel, ...]
+    description: str = field(default="", compare=False)
+    constants: Constants = PARTMC_CONSTANTS
+    reference_temperature: float = 288.15
+    activation_centre: float = 0.4
+    activation_width: float = 1.2
+    size_centre: float = 8e-8
+    size_width: float = 0.7
+    kappa_centre: float = 0.1
+    diameter_unit: float = 1.0
+    diameter_range: tuple[float, float] = (1e-9, 1e-4)
+    kappa_range: tuple[float, float] = (1e-3, 2.5)
+    grid: tuple[int, int] = (120, 24)
+    reconstruction_degree: int = 0
+    reconstruction_orders: tuple[int, ...] = ()
+    supersaturation_unit: float = 1.0
+    supersaturation_range: tuple[float, float] = (1e-3, 1e2)
+    provenance: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
+
+    @classmethod
+    def load(cls, source: PathLike) -> "MomentSet":
+        """Load a preset by name, or a TOML file."""
+        from ccnquad import set_file
+
+        return set_file.load(source)
+
+    def save(self, path: PathLike) -> None:
+        """Write the set as a TOML file, atomically."""
+        from ccnquad import set_file
+
+        set_file.save(self, path)
+
+    def moments(self, population: Population) -> FloatArray:
+        """The population's moments per m³ of air, one per kernel. They add when air mixes."""
+        checks.instance("population", population, Population)
+        moments, status = np.zeros(len(self)), np.zeros((1, 1), np.int32)
+        if len(population):
+            points = map(native.one_cell, (population.dry_diameter, population.kappa, population.number))
+            native.binding.moments_from_points(
+                self._native.handle, 0, 0, *points, native.one_cell(moments), status
+            )
+        report_domain(self, population, status.item())
+        return moments
+
+    def __len__(self) -> int:
+        return len(self.kernels)
+
+    def __post_init__(self) -> None:
+        for name, kind in (
+            ("name", str),
+            ("description", str),
+            ("constants", Constants),
+            ("provenance", Mapping),
+        ):
+            checks.instance(name, getattr(self, name), kind)
+        for name, value in {**_checked_options(self), "kernels": _checked_kernels(self.kernels)}.items():
+            object.__setattr__(self, name, value)
+        _refuse_poles(self)
+        _ = self._native
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The Fortran handle is an address in this process.
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    @cached_property
+    def _native(self) -> NativeSet:
+        handle = native.binding.handle()
+        reals = [getattr(self, name) for name in SCALAR_OPTIONS]
+        reals += [end for name in RANGE_OPTIONS for end in getattr(self, name)]
+        orders = [order for order in self.reconstruction_orders if order] + [0] * MAX_ORDER
+        integers = [*self.grid, self.reconstruction_degree, *orders[:MAX_ORDER]]
+        codes = np.array([fortran_code(kernel) for kernel in self.kernels], np.int32).T
+        *counts, status = native.binding.define(handle, codes, astuple(self.constants), reals, integers)
+        if status == native.Status.BAD_SET:
+            raise ValueError(f"the kernels and those of the reconstruction exceed the limit of {MAX_MOMENTS}")
+        native.check(status, "moment set")
+        return NativeSet(handle, *counts)
+
+
+def report_domain(moment_set: MomentSet, population: Population, status: int) -> None:
+    """Raise for a failed status, and warn of particles that Legendre kernels counted at the domain's edge."""
+    if native.check(status, "population") != native.Status.OUTSIDE_DOMAIN:
+        return
+    (smallest, largest), wettest = moment_set.diameter_range, moment_set.kappa_range[1]
+    diameter = population.dry_diameter
+    outside = (diameter < smallest) | (diameter > largest) | (population.kappa > wettest)
+    warnings.warn(
+        f"{outside.sum()} particles ({100 * population.number[outside].sum() / population.total_number:.3g} % of "
+        f"the number) lie outside the domain of moment set {moment_set.name!r} (dry diameter {smallest:g} to "
+        f"{largest:g} m, kappa up to {wettest:g}) and are counted at its edge",
+        CcnquadWarning,
+        stacklevel=3,
+    )
+
+
+def _sequence(name: str, value: Any, length: int | None = None) -> tuple[Any, ...]:
+    if not isinstance(value, list | tuple) and np.ndim(value) != 1:
+        raise ValueError(f"{name} must be a list, not {value!r}")
+    if length is not None and len(value) != length:
+        raise ValueError(f"{name} must hold {length} values, not {len(value)}")
+    return tuple(value)
+
+
+def _checked_kernels(given: Any) -> tuple[Kernel, ...]:
+    kernels: tuple[Kernel, ...] = _sequence("kernels", given)
+    if len(kernels) > MAX_MOMENTS:
+        raise ValueError(f"{len(kernels)} kernels exceed the limit of {MAX_MOMENTS}")
+    for kernel in kernels:
+        checks.instance("each of kernels", kernel, Kernel)
+    for kernel in kernels:
+        if kernels.count(kernel) > 1:
+            raise ValueError(f"kernel {kernel} is given more than once")
+    if not number_rows(kernels):
+        raise ValueError(
+            "kernels must fix number: add a number kernel, or all activation kernels of one degree"
+        )
+    return kernels
+
+
+def _checked_options(given: MomentSet) -> dict[str, Any]:
+    options: dict[str, Any] = {
+        name: checks.scalar(name, getattr(given, name), limits) for name, limits in SCALAR_OPTIONS.items()
+    }
+    for name, limits in RANGE_OPTIONS.items():
+        low, high = (checks.scalar(name, end, limits) for end in _sequence(name, getattr(given, name), 2))
+        if low >= high:
+            raise ValueError(f"{name} must rise, but runs from {low:g} to {high:g}")
+        options[name] = (low, high)
+    across, up = (whole_number("grid", count, 2, MAX_NODES) for count in _sequence("grid", given.grid, 2))
+    if across * up > MAX_NODES:
+        raise ValueError(f"grid has {across * up} nodes, past the limit of {MAX_NODES}")
+    degree = whole_number("reconstruction_degree", given.reconstruction_degree, 0, MAX_ORDER)
+    if degree == 1:
+        raise ValueError("reconstruction_degree must be at least 2, to give the spectrum a width")
+    name = "reconstruction_orders"
+    orders = tuple(
+        whole_number(name, order, -MAX_ORDER, MAX_ORDER) for order in _sequence(name, getattr(given, name))
+    )
+    if len(set(orders)) < len(orders) or (orders and not 0 < np.count_nonzero(orders) <= MAX_ORDER):
+        raise ValueError(f"{name} must all differ, and hold 1 to {MAX_ORDER} orders besides 0")
+    if orders and degree:
+        raise ValueError(f"give reconstruction_degree or {name}, not both")
+    return {**options, "grid": (across, up), "reconstruction_degree": degree, name: orders}
+
+
+def _refuse_poles(given: MomentSet) -> None:
+    for name, pole, orders in (
+        ("diameter_range", given.diameter_unit, [kernel.diameter_order for kernel in given.kernels]),
+        ("kappa_range", 1.0, [kernel.kappa_order for kernel in given.kernels]),
+        ("supersaturation_range", given.supersaturation_unit, given.reconstruction_orders),
+    ):
+        low, high = getattr(given, name)
+        if min(orders, default=0) < 0 and low / pole < 1.01 and high / pole > 0.99:
+            raise ValueError(
+                f"a negative Legendre order has a pole at {pole:g}, within 1 % of {name} ({low:g} to {high:g}); "
+                "narrow the range or drop the order"
+            )
