@@ -1,0 +1,1 @@
+"""Compare reconstructed spectra with counted ones: metrics, baselines, tables and figures."""

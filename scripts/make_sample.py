@@ -1,0 +1,64 @@
+"""Thin a library of particle tables into the sample in examples/data/sample.
+
+usage: python scripts/make_sample.py LIBRARY OUT_DIR
+"""
+
+import sys
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+
+import ccnquad as cq
+
+PARTICLES = 1500
+HOURS = (1, 6, 24)
+RUNS = [
+    "plume00",
+    *(f"{kind}{seed:02d}" for kind in ("dust", "marine", "remote", "smoke", "urban") for seed in (1, 2)),
+]
+
+
+def thin(population: cq.Population) -> cq.Population:
+    """Systematic sampling along s_c, which favours the large particles that carry the volume."""
+    critical = cq.critical_supersaturation(population.dry_diameter, population.kappa, population.temperature)
+    order = np.argsort(critical)
+    diameter, kappa, number = (
+        population.dry_diameter[order],
+        population.kappa[order],
+        population.number[order],
+    )
+    volume = number * diameter**3
+    chance = np.minimum(PARTICLES * (0.8 * number / number.sum() + 0.2 * volume / volume.sum()), 1)
+    kept = np.diff(np.floor(chance.cumsum() + 0.5), prepend=0) > 0
+    weight = (number / chance)[kept]
+    return cq.Population(
+        diameter[kept], kappa[kept], weight * number.sum() / weight.sum(), population.temperature
+    )
+
+
+def write(population: cq.Population, path: Path) -> None:
+    """Classic netCDF in float32, which has the least overhead for files this small."""
+    with netCDF4.Dataset(path, "w", format="NETCDF3_CLASSIC") as file:
+        file.title = "Particles sampled from a PartMC run with prescribed condensation (not MOSAIC)"
+        file.Conventions = "CF-1.8"
+        file.createDimension("particle", len(population))
+        for name, values, units in (
+            ("dry_diameter", population.dry_diameter, "m"),
+            ("kappa", population.kappa, "1"),
+            ("number_concentration", population.number, "m-3"),
+            ("temperature", population.temperature, "K"),
+        ):
+            variable = (
+                file.createVariable(name, "f4", ("particle",))
+                if np.ndim(values)
+                else file.createVariable(name, "f8")
+            )
+            variable.units = units
+            variable[...] = values
+
+
+if __name__ == "__main__":
+    library, folder = map(Path, sys.argv[1:])
+    for name in (f"{run}_{hour:02d}h.nc" for run in RUNS for hour in HOURS):
+        write(thin(cq.read(library / name)), folder / name)
