@@ -47,7 +47,7 @@ contains
     real(dp), intent(out) :: mass(n)
     real(dp), dimension(max_nodes) :: level, change
     real(dp), dimension(ccnq_max_moments) :: misfit, gradient, step
-    real(dp) :: hessian(ccnq_max_moments, ccnq_max_moments), log_sum, variance, decrement, length
+    real(dp) :: hessian(ccnq_max_moments, ccnq_max_moments), log_sum, variance, decrement, length, caution
     integer :: iteration, k
     logical :: proven
 
@@ -55,6 +55,7 @@ contains
     state%noise = max(state%noise/10, state%floor)
     variance = state%noise**2
     proven = .false.
+    caution = 0
     associate (lambda => state%multiplier(:m))
       call combine(n, m, table, target, scale, lambda, change)
       level(:n) = log_prior + change(:n)
@@ -62,7 +63,10 @@ contains
       do iteration = 1, 200
         proven = state%rung > 1 .and. log_sum + variance*sum(lambda**2)/2 < -proof
         if (proven) exit
-        call covariance(n, m, table, target, scale, mass, misfit, hessian)
+        ! Newton is blind to nodes of next to no mass, and may send them past all the rest. While that shortens
+        ! the steps, give them the curvature of a logarithmic barrier. The minimum stays where it is.
+        change(:n) = mass + caution/(4 + level(:n)**2)
+        call covariance(n, m, table, target, scale, mass, change, misfit, hessian)
         gradient(:m) = misfit(:m) + variance*lambda
         do k = 1, m
           hessian(k, k) = hessian(k, k)*(1 + 1.0e-14_dp) + variance
@@ -76,6 +80,7 @@ contains
                          log_sum, mass, length)
         if (length <= 0) exit
         lambda = lambda + length*step(:m)
+        caution = merge(max(2*caution, 0.1_dp*decrement*length), caution/10, length < 0.5_dp)
       end do
     end associate
 
@@ -98,7 +103,7 @@ contains
     real(dp) :: trial(max_nodes), rise, fall, best
     integer :: i
 
-    ! Newton is blind to nodes of next to no mass, so stop any of them from overshooting all the rest.
+    ! No node may overshoot all the rest by far.
     length = 1
     do i = 1, n
       if (level(i) + length*change(i) > 2) length = (2 - level(i))/change(i)
@@ -167,11 +172,11 @@ contains
     end do
   end subroutine combine
 
-  !> The mean of f and the lower triangle of its covariance.
-  pure recursive subroutine covariance(n, m, table, target, scale, mass, mean, matrix)
+  !> The mean of f under mass, and the lower triangle of its covariance about that mean under weight.
+  pure recursive subroutine covariance(n, m, table, target, scale, mass, weight, mean, matrix)
     integer, intent(in) :: n, m
     real(dp), intent(in), contiguous :: table(:, :)
-    real(dp), intent(in) :: target(m), scale(m), mass(n)
+    real(dp), intent(in) :: target(m), scale(m), mass(n), weight(n)
     real(dp), intent(out) :: mean(m)
     real(dp), intent(inout) :: matrix(ccnq_max_moments, m)
     integer, parameter :: chunk = 2*block_size
@@ -187,7 +192,7 @@ contains
       associate (width => last - first + 1)
         do k = 1, m
           centred(:width, k) = (table(first:last, k) - mean(k))*(1/scale(k))
-          weighted(:width) = mass(first:last)*centred(:width, k)
+          weighted(:width) = weight(first:last)*centred(:width, k)
           do j = 1, k
             matrix(k, j) = matrix(k, j) + dot(width, weighted, centred(:, j))
           end do

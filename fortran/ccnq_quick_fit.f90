@@ -55,7 +55,7 @@ contains
 
     found = .false.
     call standardise(degree, moments, centre, width, n, x, level, target, stretch)
-    variance(1) = (noise*stretch/3)**2
+    variance(1) = (max(noise/3, 3.0e-6_dp)*stretch)**2
     do k = 2, degree
       variance(k) = variance(k - 1)*stretch**2
     end do

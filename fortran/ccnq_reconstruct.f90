@@ -163,24 +163,25 @@ contains
     residual = state%residual
   end subroutine adaptive_fit
 
-  !> Moves the edges so that half of the cells stay evenly spread, and half follow the fourth root of the density.
+  !> Moves the edges so that a third of the cells stay evenly spread. The rest go to the peaks, in about equal
+  !> numbers however narrow or faint each is: their width follows the curvature of ln density.
   pure subroutine follow_mass(mass, edge)
     real(dp), intent(in) :: mass(max_cells)
     real(dp), intent(inout) :: edge(0:max_cells)
     integer, parameter :: n = max_cells
-    real(dp) :: old(0:n), span(n), share(n), smooth(0:n + 1), passed
+    real(dp) :: old(0:n), span(n), share(n), smooth(0:n + 1), level(n), slope(n - 1), passed
     integer :: j, k
 
     old = edge
-    span = old(1:) - old(:n - 1)
-    share = sqrt(sqrt(mass*span**3))
-    do k = 1, 2
-      smooth(0) = share(1)
-      smooth(1:n) = share
-      smooth(n + 1) = share(n)
-      share = smooth(:n - 1) + 2*smooth(1:n) + smooth(2:)
-    end do
-    share = (n/2)*(share/total(n, share) + span/(old(n) - old(0)))
+    span = max(old(1:) - old(:n - 1), 1.0e-30_dp)
+    share = mass/span
+    call vector_log(n, share, level)
+    slope = 2*(level(2:) - level(:n - 1))/(span(2:) + span(:n - 1))
+    smooth = 0
+    smooth(2:n - 1) = min(sqrt(abs(slope(2:) - slope(:n - 2))*span(2:n - 1)), 4.0_dp)
+    smooth(1:n) = (smooth(1:n) + 0.01_dp)*sqrt(sqrt(sqrt(mass)))
+    share = smooth(:n - 1) + 2*smooth(1:n) + smooth(2:)
+    share = (n/3.0_dp)*(2*share/total(n, share) + span/(old(n) - old(0)))
     passed = 0
     k = 1
     do j = 1, n - 1
