@@ -53,8 +53,10 @@ contains
       kernels(:, 7) = [4, -2, -2, 0, 0]  ! legendre(-2, -2)
       kernels(:, 8) = [4, -2, 4, 0, 0]  ! legendre(-2, 4)
       kernels(:, 9) = [4, 5, 5, 0, 0]  ! legendre(5, 5)
-      options%kappa_range = [0.0001_dp, 0.9_dp]
-      options%grid = [96, 30]
+      options%diameter_unit = 1e-06_dp
+      options%diameter_range = [1e-09_dp, 9.5e-07_dp]
+      options%kappa_range = [0.001_dp, 0.7_dp]
+      options%grid = [96, 48]
       options%reconstruction_orders(:5) = [1, 3, 4, 7, 8]
     case default
       return
