@@ -4,6 +4,7 @@ The names in ``__all__`` and those that the manual documents are stable. Everyth
 """
 
 from ccnquad import fields
+from ccnquad.bounds import ccn_bounds
 from ccnquad.checks import CcnquadWarning
 from ccnquad.compression import compress
 from ccnquad.io import read
@@ -22,6 +23,7 @@ __all__ = [
     "Population",
     "activated_share",
     "activation_diameter",
+    "ccn_bounds",
     "ccn_density",
     "ccn_spectrum",
     "compress",

@@ -13,7 +13,7 @@ from ccnquad.population import Population
 
 # Relative misfits of a moment: accepted from a vertex, worth a warning, and too large for an answer.
 _EXACT: Final = 1e-10
-_NOTICEABLE: Final = 1e-6
+NOTICEABLE: Final = 1e-6
 _HOPELESS: Final = 0.1
 
 
@@ -58,10 +58,10 @@ def solve(
     The Fortran module's own points join the nodes. They refine the grid where this population needs
     it, so the program is feasible even for a single size, and they carry the guides.
     """
-    seeds = _fortran_points(moment_set, moments, temperature, method)
+    guided = method == "guided"
+    seeds = seed_points(moment_set, moments, temperature, guided)
     if not len(seeds):
         return seeds
-    guided = method == "guided"
     diameter, kappa = np.append(nodes[0], seeds.dry_diameter), np.append(nodes[1], seeds.kappa)
     table = tables.kernel_values(moment_set, diameter, kappa, guides=guided)
     share = seeds.number / seeds.total_number
@@ -123,9 +123,8 @@ def _compactness_cost(seeds: Population, diameter: FloatArray, kappa: FloatArray
     return np.asarray((1 + relative**3) * distance)
 
 
-def _fortran_points(
-    moment_set: MomentSet, moments: FloatArray, temperature: float, method: str
-) -> Population:
+def seed_points(moment_set: MomentSet, moments: FloatArray, temperature: float, guided: bool) -> Population:
+    """The Fortran module's points for these moments, or for the nearest that a population has."""
     points = np.empty((3, moment_set._native.points))
     residual, status = np.zeros((1, 1)), np.zeros((1, 1), np.int32)
     arrays = map(native.one_cell, (moments, *points))
@@ -135,9 +134,9 @@ def _fortran_points(
     nearest = f"no population has these moments of {moment_set.name!r}; the nearest found misses one by {misfit:.2g}"
     if misfit > _HOPELESS:
         raise ValueError(f"moments: {nearest} (relative). Check their order and units")
-    if misfit > _NOTICEABLE:
+    if misfit > NOTICEABLE:
         warnings.warn(f"{nearest} (relative), and is used", CcnquadWarning, stacklevel=4)
-    elif adjusted and method == "guided" and moment_set._native.points > len(moment_set):
+    elif adjusted and guided and moment_set._native.points > len(moment_set):
         warnings.warn(
             f"the grid of moment set {moment_set.name!r} is too coarse for this population's maximum-entropy "
             "density, so the spectrum is approximate; use a finer grid or a set with activation kernels",
