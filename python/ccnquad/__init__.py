@@ -7,7 +7,7 @@ from ccnquad import fields
 from ccnquad.bounds import ccn_bounds
 from ccnquad.checks import CcnquadWarning
 from ccnquad.compression import compress
-from ccnquad.io import read
+from ccnquad.io import read, write
 from ccnquad.kernels import Kernel
 from ccnquad.kohler import Constants, activation_diameter, critical_supersaturation, critical_wet_diameter
 from ccnquad.linear_program import quadrature
@@ -32,4 +32,5 @@ __all__ = [
     "fields",
     "quadrature",
     "read",
+    "write",
 ]

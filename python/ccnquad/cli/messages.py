@@ -2,6 +2,8 @@
 
 import sys
 
+from ccnquad.io.text import printable
+
 
 def release() -> str:
     """Return the program's name and version."""
@@ -11,11 +13,6 @@ def release() -> str:
         return f"ccnquad {metadata.version('ccnquad')}"
     except metadata.PackageNotFoundError:
         return "ccnquad (not installed)"
-
-
-def printable(text: str) -> str:
-    """Escape line breaks and control codes, which a file's name or content may hold."""
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
 
 
 def report(level: str, message: str) -> None:

@@ -2,5 +2,6 @@
 
 from ccnquad.io.paths import input_files
 from ccnquad.io.reader import read
+from ccnquad.io.writer import write
 
-__all__ = ["input_files", "read"]
+__all__ = ["input_files", "read", "write"]

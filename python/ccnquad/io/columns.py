@@ -39,8 +39,8 @@ _SPREAD = (
 )
 _NAMES = {
     "number": "(?:aero|aerosol|particle|bin|mode|total)?"
-    "(?:n|dn|w|weights?|counts?|multiplicity|(?:number|num|n)?(?:concentration|concs?)|number|num)"
-    "(?:n|tot|total|perbin)?",
+    "(?:n|dn|w|weights?|counts?|multiplicity|(?:number|num|n)?(?:concentration|concs?)|numberdensity|number|num)"
+    "(?:n|0|t|tot|total|perbin|ofparticles)?",
     "dndlog10d": f"(?:concentration|conc)?dnd{_LOG10}{_OF_SIZE}",
     "dndlnd": f"(?:concentration|conc)?dnd(?:ln|loge){_OF_SIZE}",
     "sigma_g": _SPREAD,
@@ -49,7 +49,7 @@ _NAMES = {
     "dlog10d": f"(?:d|δ|delta){_LOG10}{_OF_SIZE}",
     "dlnd": f"(?:d|δ|delta)ln{_OF_SIZE}",
     "kappa": "(?:aero|particle|mode|mean|bulk)?(?:k|(?:hygroscopicity(?:parameter)?)?(?:kappas?|κ)"
-    "|hygroscopicity(?:parameter)?|hygro)",
+    "|hygroscopicity(?:parameter)?|hygro)(?:mean)?",
     "temperature": "(?:air|ambient)?(?:temperature|temp|t)(?:air)?",
 }
 _TIME = re.compile(

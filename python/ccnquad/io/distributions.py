@@ -7,7 +7,7 @@ import numpy as np
 
 from ccnquad import checks
 from ccnquad.checks import FloatArray
-from ccnquad.io.columns import AMOUNT_ROLES, SPREAD_ROLES, WIDTH_ROLES
+from ccnquad.io.columns import AMOUNT_ROLES, SPREAD_ROLES, TIME, WIDTH_ROLES
 from ccnquad.io.discretize import Points, bin_points, mode_points
 from ccnquad.io.request import Request
 from ccnquad.io.table import Column, Mask, pick, table_temperature
@@ -75,6 +75,12 @@ def _check_number_agrees(table: _Table, columns: Sequence[Column]) -> None:
 
 def _account_for_columns(table: _Table, columns: Sequence[Column]) -> None:
     """Refuse an unknown column that may change the table's meaning, and note the others."""
+    for column in columns:
+        if column.label.role == TIME and table.amount and np.unique(column.load()).size > 1:
+            raise ValueError(
+                f"{column.label.name!r} varies, so the rows may belong to several populations; keep one, or "
+                f"add them all with --column {column.label.name + '=ignore'!r}"
+            )
     unknown = [column.label for column in columns if not column.label.role]
     for label in unknown:
         if table.amount is None and label.resembles_amount:
@@ -119,7 +125,7 @@ def _required(column: Column | None, kind: str, role: str) -> Column:
 def _number(table: _Table, kind: str) -> FloatArray:
     amount = _required(table.amount, kind, "number")
     if amount.label.role != "number":
-        raise ValueError(f"{amount.label.name!r} is a density over size bins, not the number of {kind}")
+        raise ValueError(f"{amount.label.name!r} is a density, not the number of {kind}; give --kind bins")
     return amount.si(table.request)
 
 
@@ -174,7 +180,7 @@ def _bins(table: _Table) -> Points:
     kappa, lower, upper, width = table.kappas(rows), lower[rows], upper[rows], width[rows]
     # One size may recur with another κ. Rounded edges may overlap a little.
     order = np.lexsort((lower, kappa))
-    overlap = np.log(upper[order][:-1] / lower[order][1:]) > 0.25 * width[order][1:]
+    overlap = np.log(upper[order][:-1] / lower[order][1:]) > 0.5 * width[order][1:]
     if (twice := overlap & (np.diff(kappa[order]) == 0)).any():
         row = np.flatnonzero(rows)[order[1:][twice][0]]
         raise ValueError(f"{amount.place(row)} is for sizes that another row covers too; keep one scan")

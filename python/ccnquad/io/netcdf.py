@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ccnquad import checks
 from ccnquad.checks import FloatArray
 from ccnquad.io.classic import check_whole
+from ccnquad.io.hdf5 import check_heaps
+from ccnquad.io.table import check_length
 
 Group = Any  # netCDF4.Dataset or netCDF4.Group; the library is imported only when a file is opened.
 Variable = Any
@@ -41,6 +42,8 @@ def open_input(path: Path, start: bytes) -> Iterator[Group]:
     """Open a file to read, with the library's errors as ``ValueError``."""
     if start.startswith(_CLASSIC):
         check_whole(path)
+    else:
+        check_heaps(path)
     try:
         with dataset(path) as root:
             yield root
@@ -71,14 +74,6 @@ def inherited(group: Group, name: str) -> Variable | None:
 def is_numeric(variable: Variable) -> bool:
     """Tell whether ``variable`` holds plain real numbers."""
     return isinstance(variable.datatype, np.dtype) and variable.datatype.kind in "fiu"
-
-
-def check_length(length: int, what: str) -> None:
-    """Refuse, before anything is allocated, more values than there may be particles."""
-    if length > checks.MAX_PARTICLES:
-        raise ValueError(
-            f"{what} has {length:,} entries, over the limit of {checks.MAX_PARTICLES:,} particles"
-        )
 
 
 def floats(variable: Variable, index: Any = ...) -> FloatArray:

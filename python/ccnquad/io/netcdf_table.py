@@ -1,17 +1,18 @@
 """Read a table of particles, modes or bins from the variables of a netCDF group."""
 
-from dataclasses import replace
-from functools import cache
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, partial
 
 import numpy as np
 
 from ccnquad.checks import FloatArray
 from ccnquad.io import netcdf
-from ccnquad.io.columns import AMOUNT_ROLES, ROLES, SIZE_ROLES, Label, label
+from ccnquad.io.columns import AMOUNT_ROLES, IGNORE, ROLES, SIZE_ROLES, SPREAD_ROLES, Label, label
 from ccnquad.io.distributions import table_population
 from ccnquad.io.netcdf import Group, Variable
 from ccnquad.io.request import Request
-from ccnquad.io.table import Column
+from ccnquad.io.table import Column, check_length
 from ccnquad.population import Population
 
 
@@ -20,87 +21,97 @@ def has_table(group: Group, request: Request) -> bool:
     return any(label(name, request.columns).role in SIZE_ROLES for name in group.variables)
 
 
-def read_table(group: Group, request: Request, rows: slice = slice(None)) -> Population:
+def read_table(group: Group, request: Request) -> Population:
     """Read the variables along the sizes' dimension. One more dimension may count records."""
-    labels = {name: _label(variable, request) for name, variable in group.variables.items()}
-    sizes = [group.variables[name] for name, found in labels.items() if found.role in SIZE_ROLES]
-    size = min(sizes, key=lambda variable: (variable.ndim == 0, variable.ndim))
-    along = size.dimensions[-1] if size.ndim else None
-    netcdf.check_length(size.shape[-1] if size.ndim else 1, repr(size.name))
-    count = len(range(size.shape[-1])[rows]) if size.ndim else 1
+    labelled = [(variable, _label(variable, request)) for variable in group.variables.values()]
+    size, size_label = _size(labelled)
+    along = _row_dimension(size)
+    count = size.shape[size.dimensions.index(along)] if along else 1
     bounds = group.variables.get(netcdf.attribute(size, "bounds"))
-
-    variables = [
-        variable
-        for name, variable in group.variables.items()
-        if variable is not bounds
-        and (
-            labels[name].role in ROLES
-            or (not labels[name].role and along in variable.dimensions and name != along)
-        )
+    by_row = {found.role for variable, found in labelled if along in variable.dimensions}
+    used = [
+        (variable, found)
+        for variable, found in labelled
+        if variable is not bounds and _is_column(variable, found, along, by_row)
     ]
     others = {
         dimension: length
-        for variable in variables
-        if labels[variable.name].role and along in variable.dimensions
+        for variable, found in used
+        if found.role in ROLES and along in variable.dimensions
         for dimension, length in zip(variable.dimensions, variable.shape, strict=True)
         if dimension != along and length != 1
     }
     if len(others) > 1:
         raise ValueError(f"the table also varies along {', '.join(map(repr, others))}; select one cell first")
     across, length = next(iter(others.items()), ("", 1))
-    netcdf.check_length(length * count, "the table")
+    check_length(length * count, "the table")
     records = request.records(length, f"records along {across!r}" if across else "record", can_average=True)
-
-    def column(variable: Variable) -> Column:
-        found = labels[variable.name]
-
-        @cache
-        def load() -> FloatArray:
-            index = []
-            for dimension, extent in zip(variable.dimensions, variable.shape, strict=True):
-                if dimension not in (along, across) and extent != 1:
-                    raise ValueError(
-                        f"{variable.name!r} lies along {dimension!r}, but the sizes lie along {along!r}; "
-                        f"drop it with --column {variable.name}=ignore"
-                    )
-                chosen = slice(records[0], records[-1] + 1) if dimension == across else 0
-                index.append(rows if dimension == along else chosen)
-            values = netcdf.floats(variable, tuple(index) or ...)
-            if across in variable.dimensions:
-                axis = [name for name in variable.dimensions if name in (along, across)].index(across)
-                values = _mean(values, axis, found)
-            return (
-                values.reshape(1) if found.role == "temperature" and not values.ndim else _all(values, count)
-            )
-
-        return Column(found, load, lambda i: f"{variable.name}[{i}]" if variable.ndim else variable.name)
-
-    # A total or a mean size for each record is no column of the table.
-    columns = [
-        column(variable)
-        for variable in variables
-        if netcdf.is_numeric(variable) or labels[variable.name].role
-        if along in variable.dimensions
-        or not any(
-            labels[other.name].role in _family(labels[variable.name].role) and along in other.dimensions
-            for other in variables
-        )
-    ]
+    selection = _Selection(along, count, across, slice(records[0], records[-1] + 1))
+    columns = [selection.column(variable, found) for variable, found in used]
     if bounds is not None and bounds.shape == (count, 2):
-        edges, middle = np.sort(netcdf.floats(bounds)), column(size)
-        role = middle.label.role.rpartition("_")[2]
-        columns += [middle.with_role(f"lower_{role}", lambda: edges[:, 0])]
-        columns += [middle.with_role(f"upper_{role}", lambda: edges[:, 1])]
+        place = partial("{}[{}]".format, bounds.name)
+        for side, edges in zip(("lower", "upper"), np.sort(netcdf.floats(bounds)).T, strict=True):
+            role = f"{side}_{size_label.role.rpartition('_')[2]}"
+            columns.append(Column(replace(size_label, role=role), edges.copy, place))
     return table_population(columns, request)
 
 
-def _all(values: FloatArray, count: int) -> FloatArray:
-    return values if values.ndim else np.full(count, values)
+@dataclass(frozen=True)
+class _Selection:
+    """The dimension of the table's rows with its length, and that of the records with those chosen."""
+
+    along: str
+    count: int
+    across: str
+    records: slice
+
+    def column(self, variable: Variable, found: Label) -> Column:
+        def place(row: int) -> str:
+            return f"{variable.name}[{row}]" if self.along in variable.dimensions else variable.name
+
+        return Column(found, cache(lambda: self._values(variable, found)), place)
+
+    def _values(self, variable: Variable, found: Label) -> FloatArray:
+        ranges = {self.along: slice(None), self.across: self.records}
+        for dimension, length in zip(variable.dimensions, variable.shape, strict=True):
+            if length != 1 and (dimension not in ranges or variable.dimensions.count(dimension) > 1):
+                raise ValueError(
+                    f"{variable.name!r} lies along {dimension!r}, but the sizes lie along {self.along!r}; "
+                    f"drop it with --column {variable.name}=ignore"
+                )
+        values = netcdf.floats(variable, tuple(ranges.get(name, 0) for name in variable.dimensions) or ...)
+        if self.across in variable.dimensions:
+            values = _mean(
+                values, [name for name in variable.dimensions if name in ranges].index(self.across), found
+            )
+        return values.ravel() if values.ndim or found.role == "temperature" else np.full(self.count, values)
 
 
-def _family(role: str) -> tuple[str, ...]:
-    return next((roles for roles in (AMOUNT_ROLES, SIZE_ROLES) if role in roles), (role,))
+def _row_dimension(variable: Variable) -> str:
+    """Return the last dimension that is not time or of length one, if there is such; "" for a scalar."""
+    dimensions = reversed(list(zip(variable.dimensions, variable.shape, strict=True)))
+    return str(min(dimensions, key=lambda d: (d[0].lower() == "time", d[1] == 1), default=("", 1))[0])
+
+
+def _size(labelled: Sequence[tuple[Variable, Label]]) -> tuple[Variable, Label]:
+    """Return the size that runs along the amounts, and not one such as each scan's mean diameter."""
+    amounts = [variable for variable, found in labelled if found.role in AMOUNT_ROLES]
+    along = _row_dimension(max(amounts, key=lambda variable: variable.ndim)) if amounts else ""
+    return min(
+        (pair for pair in labelled if pair[1].role in SIZE_ROLES),
+        key=lambda pair: (pair[0].ndim == 0, _row_dimension(pair[0]) != along, pair[0].ndim),
+    )
+
+
+def _is_column(variable: Variable, found: Label, along: str, by_row: set[str]) -> bool:
+    if found.role not in ROLES:
+        is_data = along in variable.dimensions and variable.name != along and netcdf.is_numeric(variable)
+        return is_data and found.role != IGNORE
+    if along in variable.dimensions:
+        return True
+    # One value stands for all rows, unless it sums them up: a total, or a mean size or width.
+    families = (AMOUNT_ROLES, SIZE_ROLES, SPREAD_ROLES + AMOUNT_ROLES[1:], (found.role,))
+    return by_row.isdisjoint(next(roles for roles in families if found.role in roles))
 
 
 def _mean(values: FloatArray, axis: int, found: Label) -> FloatArray:

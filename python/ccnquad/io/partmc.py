@@ -13,7 +13,7 @@ from ccnquad.io.columns import Label
 from ccnquad.io.composition import particle_place
 from ccnquad.io.netcdf import Group, Variable
 from ccnquad.io.request import Request
-from ccnquad.io.table import Column, table_temperature
+from ccnquad.io.table import Column, check_length, table_temperature
 from ccnquad.io.units import words
 from ccnquad.population import Population
 
@@ -48,7 +48,7 @@ def read_partmc(group: Group, request: Request) -> Population:
     particles = range(count) if particles is None else particles
     if particles.stop > count:
         raise ValueError(f"'part_start_index' and 'n_parts' reach past the file's {count} particles")
-    netcdf.check_length(len(particles), "'aero_particle'")
+    check_length(len(particles), "'aero_particle'")
     diameter, kappa = composition.size_and_kappa(*_volumes(group, mass, particles), request, particles.start)
     composition.note_fractal(_scalar(group, "fractal_dimension", 3), request)
     return Population(diameter, kappa, _number(group, count, particles, request), temperature)

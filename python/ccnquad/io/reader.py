@@ -11,13 +11,14 @@ import numpy as np
 
 from ccnquad import checks
 from ccnquad.atomic import PathLike
-from ccnquad.io import netcdf, partmc, units
+from ccnquad.io import netcdf, partmc, smps, spectrum_file, text, units, writer
 from ccnquad.io.aero_state import is_aero_state, read_aero_state
 from ccnquad.io.columns import IGNORE, ROLES, same_name
 from ccnquad.io.netcdf import Group
 from ccnquad.io.netcdf_table import has_table, read_table
 from ccnquad.io.paths import local_file
-from ccnquad.io.request import DECIMALS, KINDS, Request
+from ccnquad.io.request import DECIMALS, KINDS, Request, check_version
+from ccnquad.io.text_table import read_text_table
 from ccnquad.population import Population
 
 _Process = tuple[float, float, float]
@@ -168,12 +169,26 @@ def _read_file(path: PathLike, request: Request) -> tuple[Population, _Process |
         start = stream.read(4096)
     with _naming(path, request) as own:
         if not netcdf.is_netcdf(start):
-            raise ValueError("this is not a netCDF file")
+            encoding = text.encoding_of(start)
+            return _read_text(text.lines_of(file.read_bytes(), encoding), own), None
         with netcdf.open_input(file, start) as root:
             group = _choose_group(root, own)
             if partmc.is_partmc(group):
                 return partmc.read_partmc(group, own), partmc.process_of(group)
             return _read_other_netcdf(group, own), None
+
+
+def _read_text(lines: Sequence[str], request: Request) -> Population:
+    if request.group is not None:
+        raise ValueError("this is a text file, which has no groups; drop --group")
+    if any(spectrum_file.CSV_MARK in line for line in lines[:200] if not line.startswith("#")):
+        raise ValueError(
+            "this is a spectrum that ccnquad wrote, and it holds no particles; give the original input, or a "
+            "result written with -o OUT.nc, which keeps the quadrature points"
+        )
+    if delimiter := smps.smps_delimiter(lines):
+        return smps.read_smps(lines, delimiter, request)
+    return read_text_table(lines, request)
 
 
 def _choose_group(root: Group, request: Request) -> Group:
@@ -200,6 +215,12 @@ def _groups_below(group: Group) -> Iterator[Group]:
 
 
 def _read_other_netcdf(group: Group, request: Request) -> Population:
+    ours, version = (netcdf.attribute(group, f"ccnquad_{name}") for name in ("format", "format_version"))
+    if ours == spectrum_file.SPECTRUM:
+        check_version(version, spectrum_file.SPECTRUM_VERSION, "result")
+        return spectrum_file.read_quadrature(group, request)
+    if ours:
+        check_version(version, writer.PARTICLE_TABLE_VERSION, "particle table")
     names = list(group.variables)
     if {"num_aer", "dgn_a"} <= set(names):
         raise ValueError(

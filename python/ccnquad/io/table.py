@@ -1,11 +1,12 @@
 """Labelled columns from text or netCDF: their roles, units and ranges."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ccnquad import checks
 from ccnquad.checks import FloatArray
 from ccnquad.io.columns import ROLES, Label
 from ccnquad.io.request import Request
@@ -71,9 +72,13 @@ class Column:
             cause = f"{value:g}, outside the possible {low:g} to {high:g}{hint}"
         raise ValueError(f"{self.place(row)} is {cause}")
 
-    def with_role(self, role: str, load: Callable[[], FloatArray]) -> "Column":
-        """Return a column of other values under the same name and unit."""
-        return Column(replace(self.label, role=role), load, self.place)
+
+def check_length(length: int, what: str) -> None:
+    """Refuse, before anything is allocated, more values than there may be particles."""
+    if length > checks.MAX_PARTICLES:
+        raise ValueError(
+            f"{what} has {length:,} entries, over the limit of {checks.MAX_PARTICLES:,} particles"
+        )
 
 
 def pick(columns: Sequence[Column], *roles: str) -> Column | None:
