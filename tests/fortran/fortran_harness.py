@@ -22,7 +22,7 @@ CONFIGURATIONS = {
         "-finit-real=snan -finit-integer=-99999999 -finit-derived",
     ),
     "optimised": (GFORTRAN, "-O3 -fopenmp -ffpe-trap=invalid,zero,overflow"),
-    "flang": (FLANG, "-O1"),
+    "flang": (FLANG, "-O1 -fopenmp -fstack-arrays"),
 }
 
 
