@@ -1,0 +1,53 @@
+"""A candidate's fitness, through the routines that hosts and users call."""
+
+from typing import Final
+
+import numpy as np
+
+from ccnquad import fields
+from ccnquad.checks import FloatArray
+from ccnquad.linear_program import quadrature
+from ccnquad.moment_set import MomentSet
+from ccnquad.spectrum import ccn_spectrum
+from ccnquad.tuning.objectives import measure
+from ccnquad.tuning.pools import Candidate, Domain
+from ccnquad.tuning.survey import Cases
+from ccnquad.validation.metrics import SUPERSATURATIONS
+
+# Added to a score for each population whose moments the candidate cannot match. No objective reaches it.
+PENALTY: Final = 100.0
+_STRIDE: Final = 8
+
+
+def score(domain: Domain, objective: str, cutoff: float, entry: tuple[Candidate, Cases]) -> float:
+    """The mean of the objective, plus penalties. Work stops once the score is sure to exceed ``cutoff``."""
+    candidate, cases = entry
+    try:
+        moment_set = domain.moment_set(candidate)
+    except ValueError:
+        return PENALTY * (len(cases) + 1)
+    total = 0.0
+    for part in cases.parts(_STRIDE):
+        ccn, status = host_spectra(moment_set, part)
+        total += measure(objective, ccn, part.counted).sum() / len(cases) + PENALTY * np.count_nonzero(status)
+        if total > cutoff:
+            break
+    return float(total)
+
+
+def host_spectra(moment_set: MomentSet, cases: Cases) -> fields.Ccn:
+    """Activated fractions as a Fortran host gets them."""
+    return fields.ccn_from_moments(moment_set, cases.moments, SUPERSATURATIONS, cases.temperature)
+
+
+def quadrature_spectra(moment_set: MomentSet, cases: Cases) -> FloatArray:
+    """Activated fractions by way of the quadrature, as ``ccnquad validate`` gets them. NaN where that fails."""
+    spectra = np.full(cases.counted.shape, np.nan)
+    for spectrum, moments, temperature in zip(spectra, cases.moments, cases.temperature, strict=True):
+        try:
+            spectrum[:] = ccn_spectrum(
+                quadrature(moment_set, moments, temperature), SUPERSATURATIONS, moment_set
+            )
+        except ValueError:
+            continue
+    return spectra
