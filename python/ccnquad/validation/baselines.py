@@ -1,0 +1,61 @@
+"""Binned representations to compare with. Each returns the activated fraction at the given supersaturations.
+
+Their ranges and interpolation are those that did best on the PartMC library of docs/accuracy.md.
+"""
+
+from typing import Final
+
+import numpy as np
+
+from ccnquad.checks import FloatArray
+from ccnquad.kohler import Constants, activation_diameter
+from ccnquad.population import Population
+
+_SECTION_EDGES: Final = (1e-8, 4e-7)  # m
+# How far in ln D the two open sections reach.
+_OPEN_SECTION: Final = 2.5
+_HISTOGRAM_EDGES: Final = (0.02, 6.0)  # percent
+
+
+def sections(population: Population, levels: FloatArray, constants: Constants, count: int) -> FloatArray:
+    """Size bins that each store number, volume and κ·volume, and so are internally mixed.
+
+    Within a bin, dN/dln D is the power law that has the bin's mean volume.
+    """
+    from scipy.special import exprel
+
+    inner = np.linspace(*np.log(_SECTION_EDGES), count - 1)
+    edges = np.concatenate([[inner[0] - _OPEN_SECTION], inner, [inner[-1] + _OPEN_SECTION]])
+    place = np.searchsorted(inner, np.log(population.dry_diameter))
+    share = population.number / population.total_number
+    cubes = share * population.dry_diameter**3
+    totals = np.array([np.bincount(place, values, count) for values in (share, cubes, cubes * population.kappa)])
+    used = totals[1] > 0
+    (number, volume, solute), start, width = totals[:, used], edges[:-1][used], np.diff(edges)[used]
+
+    # Along a bin, from 0 to 1, the density goes as exp(slope · along).
+    slopes = np.sinh(np.linspace(-6, 6, 401))
+    slope = np.array(
+        [
+            np.interp(growth, np.log(exprel(slopes + 3 * span) / exprel(slopes)), slopes)
+            for growth, span in zip(np.log(volume / number) - 3 * start, width, strict=True)
+        ]
+    )
+    kappa = np.minimum(solute / volume, population.kappa.max())
+    smallest = activation_diameter(levels[:, np.newaxis], kappa, population.temperature, constants=constants)
+    along = np.clip((np.log(smallest) - start) / width, 0, 1)
+    return np.asarray((1 - along * exprel(slope * along) / exprel(slope)) @ number)
+
+
+def histogram(population: Population, levels: FloatArray, constants: Constants, count: int) -> FloatArray:
+    """The number in fixed classes of s_c, joined by a monotone cubic on which a lognormal is a straight line."""
+    from scipy.interpolate import PchipInterpolator
+    from scipy.special import ndtr, ndtri
+
+    inner, step = np.linspace(*np.log(_HISTOGRAM_EDGES), count - 1, retstep=True)
+    edges = np.concatenate([[inner[0] - 2 * step], inner, [inner[-1] + 2 * step]])
+    below = population.ccn(np.exp(inner), constants=constants) / population.total_number
+    probit = ndtri(np.clip(np.concatenate([[0], below, [1]]), 1e-4, 1 - 1e-4))
+    ends = ndtr(probit[[0, -1]])
+    fraction = ndtr(PchipInterpolator(edges, probit)(np.clip(np.log(levels), edges[0], edges[-1])))
+    return np.asarray(np.clip((fraction - ends[0]) / (ends[1] - ends[0]), 0, 1))

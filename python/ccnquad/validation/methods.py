@@ -1,0 +1,66 @@
+"""The representations that are compared: moment sets and baselines."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Final, Literal
+
+from ccnquad.checks import FloatArray
+from ccnquad.kohler import Constants
+from ccnquad.linear_program import quadrature
+from ccnquad.moment_set import MomentSet
+from ccnquad.population import Population
+from ccnquad.spectrum import ccn_spectrum
+from ccnquad.validation import baselines, modes
+
+# Each family's name, function, numbers per part, description and counts of parts.
+_BASELINES: Final = (
+    ("bins", baselines.sections, 3, "internally mixed size bins", (8, 15, 40)),
+    ("modes", modes.fit_particles, 4, "modes fitted to the particles", (3, 4)),
+    ("fit", modes.fit_spectrum, 3, "modes fitted to the spectrum", (3, 4)),
+)
+
+
+@dataclass(frozen=True)
+class Method:
+    """One way to store a population, and ``fraction(population, supersaturations)`` that it gives back."""
+
+    name: str
+    description: str
+    numbers_stored: int
+    baseline: bool
+    constants: Constants
+    fraction: Callable[[Population, FloatArray], FloatArray]
+
+
+def methods_for(moment_sets: Sequence[MomentSet]) -> list[Method]:
+    """Each set, then the baselines, which take the first set's constants. No two share a name."""
+    constants, found = moment_sets[0].constants, []
+    for given in moment_sets:
+        guided = partial(_reconstruct, given, "guided")
+        found.append(Method(given.name, "moments, guided", len(given), False, given.constants, guided))
+        # A set that holds its reconstruction's kernels has the same spectrum at every vertex.
+        if given._native.points > len(given):
+            paper = partial(_reconstruct, given, "paper")
+            found.append(
+                replace(found[-1], name=f"{given.name}/paper", description="moments, the paper's LP", fraction=paper)
+            )
+    classes = sorted({max(len(given), 3) for given in moment_sets})
+    for name, function, each, words, counts in (*_BASELINES, ("hist", baselines.histogram, 1, "classes of s_c", classes)):
+        for count in counts:
+            fraction = partial(function, constants=constants, count=count)
+            found.append(Method(f"{name}{count}", f"{count} {words}", each * count, True, constants, fraction))
+    named: dict[str, Method] = {}
+    for method in found:
+        name = method.name
+        while name in named:
+            name += "*"
+        named[name] = replace(method, name=name)
+    return list(named.values())
+
+
+def _reconstruct(
+    moment_set: MomentSet, method: Literal["guided", "paper"], population: Population, levels: FloatArray
+) -> FloatArray:
+    points = quadrature(moment_set, moment_set.moments(population), population.temperature, method)
+    return ccn_spectrum(points, levels, moment_set) / population.total_number

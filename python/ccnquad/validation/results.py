@@ -1,0 +1,176 @@
+"""A validation's results as tables for people, and as JSON and rows for programs."""
+
+import json
+import math
+import os
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Final, NamedTuple
+
+from ccnquad.io.text import printable
+from ccnquad.validation import metrics
+from ccnquad.validation.methods import Method
+from ccnquad.validation.scoring import Record, Summary, summarise
+
+FORMAT_VERSION: Final = 1
+
+_NUMBER: Final = re.compile(r"(?<![\w.])\d[\d.,]*(e[-+]?\d+)?")
+
+
+class Table(NamedTuple):
+    """A caption and rows of text, headings first. The first ``labels`` columns hold words, the rest numbers."""
+
+    caption: str
+    rows: list[list[str]]
+    labels: int = 1
+
+
+@dataclass(frozen=True)
+class Results:
+    """Every file's record, whether or not it was scored."""
+
+    methods: Sequence[Method]
+    records: Sequence[Record]
+
+    @cached_property
+    def scored(self) -> list[Record]:
+        return [record for record in self.records if record.scores]
+
+    @cached_property
+    def summaries(self) -> list[Summary]:
+        return summarise(self.records, self.methods)
+
+    @cached_property
+    def _folder(self) -> str:
+        return os.path.commonpath([record.file.absolute().parent for record in self.records])
+
+    def short_name(self, file: Path) -> str:
+        """A file's name below the folder that all share."""
+        return str(file.absolute().relative_to(self._folder))
+
+    def errors(self) -> list[str]:
+        """One line for each file that could not be read, and for each method that failed on one."""
+        return [f"{record.file}: {message}" for record in self.records for message in record.errors]
+
+    def warnings(self) -> list[str]:
+        """One line for each kind of warning: the first of all that differ only in their numbers."""
+        kinds: dict[str, dict[Path, str]] = {}
+        for record in self.records:
+            for message in record.warnings:
+                kinds.setdefault(_NUMBER.sub("#", message), {}).setdefault(record.file, message)
+        lines = []
+        for (file, message), *others in (kind.items() for kind in kinds.values()):
+            more = f" (likewise in {_counted(len(others), 'other file')})" if others else ""
+            lines.append(f"{file}: {message}{more}")
+        return lines
+
+    def population_table(self) -> Table:
+        names = [summary.method.name for summary in self.summaries]
+        rows = [
+            [self.short_name(record.file)]
+            + [f"{record.scores[name].error:.4f}" if name in record.scores else "-" for name in names]
+            for record in self.scored
+        ]
+        return Table("Error of each population", [["file", *names], *rows])
+
+    def relative_table(self) -> Table:
+        rows = [
+            [summary.method.name]
+            + [
+                "-" if math.isnan(median) else f"{_percent(median)} ({_percent(p95)})"
+                for median, p95 in zip(summary.relative_median, summary.relative_p95, strict=True)
+            ]
+            for summary in self.summaries
+        ]
+        headings = ["method", *(f"s = {level:g} %" for level in metrics.CAM_SUPERSATURATIONS)]
+        caption = "Relative error of CCN in percent: median (p95) over the populations that have CCN there"
+        return Table(caption, [headings, *rows])
+
+    def summary_table(self) -> Table:
+        total = len(self.scored)
+        rows = [
+            [
+                summary.method.name,
+                summary.method.description
+                + ("" if summary.populations == total else f" ({summary.populations} populations only)"),
+                str(summary.method.numbers_stored),
+                *(f"{value:.4f}" for value in (summary.mean, summary.p95, summary.worst)),
+                f"{summary.mean_epsilon:.1e}",
+            ]
+            for summary in self.summaries
+        ]
+        headings = ["method", "stores", "numbers", "mean", "p95", "worst", "mean epsilon"]
+        caption = f"Error over {_counted(total, 'population')}: largest difference in activated fraction, 0.01 to 10 %"
+        return Table(caption, [headings, *rows], labels=2)
+
+    def as_text(self) -> str:
+        """All tables, with the summary last so that it stays on the screen."""
+        return "\n\n".join(map(_aligned, (self.population_table(), self.relative_table(), self.summary_table())))
+
+    def summary_rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "method": summary.method.name,
+                "description": summary.method.description,
+                "baseline": summary.method.baseline,
+                "numbers_stored": summary.method.numbers_stored,
+                "populations": summary.populations,
+                "mean_error": summary.mean,
+                "p95_error": summary.p95,
+                "worst_error": summary.worst,
+                "worst_file": str(summary.worst_file),
+                "mean_epsilon": summary.mean_epsilon,
+                "median_relative_error": _listed(summary.relative_median),
+                "p95_relative_error": _listed(summary.relative_p95),
+            }
+            for summary in self.summaries
+        ]
+
+    def population_rows(self) -> list[dict[str, Any]]:
+        return [{"file": str(record.file), **row} for record in self.scored for row in _score_rows(record)]
+
+    def as_json(self) -> str:
+        document = {
+            "format_version": FORMAT_VERSION,
+            "relative_error_supersaturation_percent": metrics.CAM_SUPERSATURATIONS,
+            "summary": self.summary_rows(),
+            "files": [
+                {
+                    "file": str(record.file),
+                    "scores": _score_rows(record),
+                    "errors": record.errors,
+                    "warnings": record.warnings,
+                }
+                for record in self.records
+            ],
+        }
+        return json.dumps(document, indent=2, allow_nan=False)
+
+
+def _score_rows(record: Record) -> list[dict[str, Any]]:
+    return [
+        {"method": name, "error": score.error, "epsilon": score.epsilon, "relative_error": _listed(score.relative)}
+        for name, score in record.scores.items()
+    ]
+
+
+def _listed(values: Iterable[float]) -> list[float | None]:
+    return [None if math.isnan(value) else float(value) for value in values]
+
+
+def _percent(fraction: float) -> str:
+    return f"{100 * fraction:.1f}" if fraction < 0.1 else f"{100 * fraction:.0f}" if fraction < 1e3 else ">1e5"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def _aligned(table: Table) -> str:
+    rows = [[printable(cell) for cell in row] for row in table.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    styles = [f"{'<' if place < table.labels else '>'}{width}" for place, width in enumerate(widths)]
+    return "\n".join([table.caption, *("  ".join(map(format, row, styles)) for row in rows)])
