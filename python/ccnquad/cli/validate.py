@@ -14,7 +14,7 @@ from ccnquad.moment_set import MomentSet
 from ccnquad.validation.methods import methods_for
 from ccnquad.validation.report import check_folder, write_report
 from ccnquad.validation.results import Results
-from ccnquad.validation.scoring import score_files
+from ccnquad.validation.scoring import Record, score_files
 
 DEFAULT_SETS = ("ccn8", "ccn10", "fierce2017")
 
@@ -54,11 +54,11 @@ def run(args: argparse.Namespace) -> int:
     with parallel.workers(args.jobs, args.scheduler) as pool:
         records = score_files(files, methods, options, pool)
         with tqdm(records, total=len(files), unit="file", delay=1, leave=False, disable=None) as progress:
-            results = Results(methods, list(progress))
+            results = Results(methods, [*missing, *progress])
 
     for message in results.warnings():
         report("warning", message)
-    errors = [*missing, *results.errors()]
+    errors = results.errors()
     if not errors and not results.scored:
         errors = ["no file holds any particles"]
     for message in errors:
@@ -70,7 +70,7 @@ def run(args: argparse.Namespace) -> int:
     return BAD_INPUT if errors else 0
 
 
-def _find(paths: Sequence[str]) -> tuple[list[Path], list[str]]:
+def _find(paths: Sequence[str]) -> tuple[list[Path], list[Record]]:
     """The files under all paths, each once, and what is wrong with the paths that give none."""
     files: dict[Path, Path] = {}
     missing = []
@@ -79,5 +79,5 @@ def _find(paths: Sequence[str]) -> tuple[list[Path], list[str]]:
             for file in input_files([path]):
                 files.setdefault(file.resolve(), file)
         except (ValueError, OSError) as error:
-            missing.append(str(error))
+            missing.append(Record(Path(path), errors=(str(error).removeprefix(f"{Path(path)}: "),)))
     return list(files.values()), missing

@@ -29,7 +29,9 @@ def sections(population: Population, levels: FloatArray, constants: Constants, c
     place = np.searchsorted(inner, np.log(population.dry_diameter))
     share = population.number / population.total_number
     cubes = share * population.dry_diameter**3
-    totals = np.array([np.bincount(place, values, count) for values in (share, cubes, cubes * population.kappa)])
+    totals = np.array(
+        [np.bincount(place, values, count) for values in (share, cubes, cubes * population.kappa)]
+    )
     used = totals[1] > 0
     (number, volume, solute), start, width = totals[:, used], edges[:-1][used], np.diff(edges)[used]
 

@@ -71,7 +71,11 @@ def moment_choices(
     plain = replace(moment_set, kernels=(Kernel("number"),), reconstruction_degree=0)
     choices = [replace(plain, reconstruction_orders=each) for each in orders]  # type: ignore[arg-type]
     curves = [
-        (choice, f"orders {', '.join(map(str, choice.reconstruction_orders))}", _COLOURS[place % len(_COLOURS)])
+        (
+            choice,
+            f"orders {', '.join(map(str, choice.reconstruction_orders))}",
+            _COLOURS[place % len(_COLOURS)],
+        )
         for place, choice in enumerate(choices)
     ]
     if all(choice.reconstruction_orders != moment_set.reconstruction_orders for choice in choices):
@@ -94,7 +98,9 @@ def points(
     """The points over the density in dry diameter and κ, one panel per population (the paper's Figure 4)."""
     columns = _columns(populations, titles)
     figure = Figure(figsize=(4.3 * len(columns), 3.5), layout="constrained")
-    for axes, (population, title) in zip(figure.subplots(1, len(columns), squeeze=False)[0], columns, strict=True):
+    for axes, (population, title) in zip(
+        figure.subplots(1, len(columns), squeeze=False)[0], columns, strict=True
+    ):
         reduced = _reduced(population, moment_set, method)
         plane = Plane(population, reduced)
         plane.density(axes)

@@ -43,13 +43,23 @@ def methods_for(moment_sets: Sequence[MomentSet]) -> list[Method]:
         if given._native.points > len(given):
             paper = partial(_reconstruct, given, "paper")
             found.append(
-                replace(found[-1], name=f"{given.name}/paper", description="moments, the paper's LP", fraction=paper)
+                replace(
+                    found[-1],
+                    name=f"{given.name}/paper",
+                    description="moments, the paper's LP",
+                    fraction=paper,
+                )
             )
     classes = sorted({max(len(given), 3) for given in moment_sets})
-    for name, function, each, words, counts in (*_BASELINES, ("hist", baselines.histogram, 1, "classes of s_c", classes)):
+    for name, function, each, words, counts in (
+        *_BASELINES,
+        ("hist", baselines.histogram, 1, "classes of s_c", classes),
+    ):
         for count in counts:
             fraction = partial(function, constants=constants, count=count)
-            found.append(Method(f"{name}{count}", f"{count} {words}", each * count, True, constants, fraction))
+            found.append(
+                Method(f"{name}{count}", f"{count} {words}", each * count, True, constants, fraction)
+            )
     named: dict[str, Method] = {}
     for method in found:
         name = method.name

@@ -68,7 +68,9 @@ def fit_spectrum(population: Population, levels: FloatArray, constants: Constant
         cuts = np.linspace(0, 1, count + 1) ** skew
         centres = np.interp((cuts[:-1] + cuts[1:]) / 2, counted, known)
         start = np.concatenate([np.log(np.diff(cuts)), centres, np.full(count, -0.7)])
-        found = leastsq(lambda x: fraction(x) - counted, start, Dfun=jacobian, full_output=True, ftol=1e-4, maxfev=80)
+        found = leastsq(
+            lambda x: fraction(x) - counted, start, Dfun=jacobian, full_output=True, ftol=1e-4, maxfev=80
+        )
         fits.append(found[0])
     return fraction(min(fits, key=lambda fit: float(metrics.error(fraction(fit), counted))), np.log(levels))
 
@@ -84,7 +86,9 @@ def _cells(population: Population) -> tuple[FloatArray, FloatArray, FloatArray, 
     cell = (across * (up.max() + 1) + up).astype(int)
     share = population.number / population.total_number
     cubes = share * population.dry_diameter**3
-    totals = np.array([np.bincount(cell, values) for values in (share, cubes, cubes * population.kappa, *share * place)])
+    totals = np.array(
+        [np.bincount(cell, values) for values in (share, cubes, cubes * population.kappa, *share * place)]
+    )
     number, volume, solute, *sums = totals[:, totals[0] > 1e-12]
     return number, np.transpose(sums / number), volume, solute
 

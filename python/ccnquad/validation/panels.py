@@ -85,12 +85,16 @@ class Supersaturations:
         axes.plot(self.levels, self._counted(self.levels), "k--", lw=1.2, label="counted", zorder=3)
         self._frame(axes, FRACTION)
 
-    def density(self, axes: Axes, points: Population, moment_set: MomentSet, name: str, colour: str = BLUE) -> None:
+    def density(
+        self, axes: Axes, points: Population, moment_set: MomentSet, name: str, colour: str = BLUE
+    ) -> None:
         density = ccn_density(points, self.levels, moment_set) / points.total_number
         axes.plot(self.levels, density, color=colour, lw=2, label=name)
         self._frame(axes, DENSITY)
 
-    def spectrum(self, axes: Axes, points: Population, moment_set: MomentSet, name: str, colour: str = BLUE) -> None:
+    def spectrum(
+        self, axes: Axes, points: Population, moment_set: MomentSet, name: str, colour: str = BLUE
+    ) -> None:
         fraction = ccn_spectrum(points, self.levels, moment_set) / points.total_number
         axes.plot(self.levels, fraction, color=colour, lw=2, label=name)
         self._frame(axes, FRACTION)
@@ -102,7 +106,9 @@ class Supersaturations:
         )
         place, share = np.clip(critical, *self.levels[[0, -1]]), points.number / points.total_number
         axes.vlines(place, 0, share, color=ORANGE, lw=1.2)
-        axes.plot(place, share, "o", color=ORANGE, ms=4.5, clip_on=False, label=f"shares of {len(points)} points")
+        axes.plot(
+            place, share, "o", color=ORANGE, ms=4.5, clip_on=False, label=f"shares of {len(points)} points"
+        )
         self._frame(axes, "Share of the number")
 
     def _counted(self, levels: FloatArray) -> FloatArray:
@@ -126,7 +132,9 @@ def errors_by_method(results: Results) -> Figure:
         spread = 0.5 * ((0.5 + 0.618 * np.arange(len(errors))) % 1 - 0.5)
         axes.plot(errors, row + spread, ".", color=colour, alpha=0.6, ms=4)
         axes.vlines(max(summary.mean, 1e-4), row - 0.4, row + 0.4, color="black", zorder=3)
-    names = [f"{label(each.method.name)} ({each.method.numbers_stored} numbers)" for each in results.summaries]
+    names = [
+        f"{label(each.method.name)} ({each.method.numbers_stored} numbers)" for each in results.summaries
+    ]
     axes.set_yticks(range(len(names)), names, parse_math=False)
     axes.set(xscale="log", xlabel="Largest difference in activated fraction (bar: mean)")
     axes.invert_yaxis()

@@ -30,7 +30,9 @@ _FIGURES: Final = {
 def check_folder(path: PathLike, inputs: Iterable[PathLike]) -> None:
     """Refuse, before any work is done, a folder that cannot take the report."""
     folder, sources = Path(path), list(inputs)
-    nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists() or place.is_symlink())
+    nearest = next(
+        place for place in (folder, *folder.absolute().parents) if place.exists() or place.is_symlink()
+    )
     if not nearest.is_dir():
         raise ValueError(f"{path}: the report needs a folder, but {nearest} is not one")
     for name in (*_TABLES, *_FIGURES):
@@ -94,7 +96,9 @@ def _flattened(row: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for key, value in row.items():
         if isinstance(value, list):
-            flat.update(zip((f"{key}_at_{level:g}" for level in metrics.CAM_SUPERSATURATIONS), value, strict=True))
+            flat.update(
+                zip((f"{key}_at_{level:g}" for level in metrics.CAM_SUPERSATURATIONS), value, strict=True)
+            )
         else:
             flat[key] = value
     return {**flat, "format_version": FORMAT_VERSION}
@@ -108,4 +112,6 @@ def _markdown_text(text: str) -> str:
 def _markdown_table(table: Table) -> str:
     headings, *rows = ([_markdown_text(cell) for cell in row] for row in table.rows)
     rule = ["---" if place < table.labels else "--:" for place in range(len(headings))]
-    return "\n".join([f"## {table.caption}", "", *(f"| {' | '.join(row)} |" for row in (headings, rule, *rows))])
+    return "\n".join(
+        [f"## {table.caption}", "", *(f"| {' | '.join(row)} |" for row in (headings, rule, *rows))]
+    )

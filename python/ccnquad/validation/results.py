@@ -45,10 +45,10 @@ class Results:
 
     @cached_property
     def _folder(self) -> str:
-        return os.path.commonpath([record.file.absolute().parent for record in self.records])
+        return os.path.commonpath([record.file.absolute().parent for record in self.scored])
 
     def short_name(self, file: Path) -> str:
-        """A file's name below the folder that all share."""
+        """A scored file's name below the folder that all share."""
         return str(file.absolute().relative_to(self._folder))
 
     def errors(self) -> list[str]:
@@ -108,7 +108,9 @@ class Results:
 
     def as_text(self) -> str:
         """All tables, with the summary last so that it stays on the screen."""
-        return "\n\n".join(map(_aligned, (self.population_table(), self.relative_table(), self.summary_table())))
+        return "\n\n".join(
+            map(_aligned, (self.population_table(), self.relative_table(), self.summary_table()))
+        )
 
     def summary_rows(self) -> list[dict[str, Any]]:
         return [
@@ -152,7 +154,12 @@ class Results:
 
 def _score_rows(record: Record) -> list[dict[str, Any]]:
     return [
-        {"method": name, "error": score.error, "epsilon": score.epsilon, "relative_error": _listed(score.relative)}
+        {
+            "method": name,
+            "error": score.error,
+            "epsilon": score.epsilon,
+            "relative_error": _listed(score.relative),
+        }
         for name, score in record.scores.items()
     ]
 
@@ -162,7 +169,9 @@ def _listed(values: Iterable[float]) -> list[float | None]:
 
 
 def _percent(fraction: float) -> str:
-    return f"{100 * fraction:.1f}" if fraction < 0.1 else f"{100 * fraction:.0f}" if fraction < 1e3 else ">1e5"
+    return (
+        f"{100 * fraction:.1f}" if fraction < 0.1 else f"{100 * fraction:.0f}" if fraction < 1e3 else ">1e5"
+    )
 
 
 def _counted(count: int, noun: str) -> str:

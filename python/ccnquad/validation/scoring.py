@@ -85,13 +85,17 @@ def summarise(records: Sequence[Record], methods: Sequence[Method]) -> list[Summ
     """One summary for each method that scored any population."""
     summaries = []
     for method in methods:
-        scores = {record.file: record.scores[method.name] for record in records if method.name in record.scores}
+        scores = {
+            record.file: record.scores[method.name] for record in records if method.name in record.scores
+        }
         if not scores:
             continue
         errors = np.array([each.error for each in scores.values()])
         relative = np.abs([each.relative for each in scores.values()])
         known = (column[~np.isnan(column)] for column in relative.T)
-        median, p95 = np.transpose([np.percentile(each, [50, 95]) if each.size else [np.nan] * 2 for each in known])
+        median, p95 = np.transpose(
+            [np.percentile(each, [50, 95]) if each.size else [np.nan] * 2 for each in known]
+        )
         summaries.append(
             Summary(
                 method=method,
