@@ -1,4 +1,4 @@
-"""Small files in PartMC's layouts, with answers worked out by hand."""
+"""Small files in PartMC's layouts, built from known diameters and κ."""
 
 import netCDF4
 import numpy as np

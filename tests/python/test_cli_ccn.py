@@ -62,6 +62,12 @@ def test_an_assumed_temperature_is_one_line_on_stderr(run):
     assert "at 263.15 K" in run("ccn", BINS, "--kappa", 0.3, "--temperature", "-10C").out
 
 
+def test_a_poor_reconstruction_is_pointed_out(run):
+    # Five sizes make steps of up to 39 % of the number, which no smooth spectrum follows.
+    steps = ",".join(map(str, np.geomspace(0.03, 3, 40)))
+    assert "do not resolve" in run("ccn", MODES.with_name("particles.csv"), "-s", steps).err
+
+
 def test_parallel_files_are_averaged_on_request(run, tmp_path):
     for i in (1, 2):
         partmc_file(f"{i}.nc", number=NUMBER * i, scalars={"process": i, "total_processes": 2})
@@ -129,8 +135,8 @@ def test_bad_input_exits_2_with_one_line_and_writes_nothing(run, tmp_path, argum
 
 
 def test_export_writes_the_module(run, tmp_path):
-    run("export", "ccn8", "-o", "set.f90", "--module", "host_set")
-    assert "end module host_set" in (tmp_path / "set.f90").read_text()
+    run("export", "ccn8", "-o", "set.f90")
+    assert "end module ccnquad_ccn8" in (tmp_path / "set.f90").read_text()
 
 
 def test_an_interrupt_leaves_an_earlier_output_whole(run, tmp_path, monkeypatch):

@@ -3,6 +3,7 @@
 import netCDF4
 import numpy as np
 import pytest
+from partmc_files import put
 
 import ccnquad as cq
 
@@ -152,6 +153,7 @@ def test_each_assumption_is_stated(read, text, options, note):
         ("d_nm,kappa,n_cc,temp\n50,0.6,1,10\n", {"temperature_unit": "C"}),
         ("# Temperature: 10 ℃\n" + CLEAN, {}),
         ("Temperature (K),283.15,\n" + CLEAN, {}),
+        (CLEAN, {"temperature": 10, "temperature_unit": "C"}),
         ("# T = 250 K\n" + CLEAN, {"temperature": "10 °C"}),
     ],
 )
@@ -188,6 +190,15 @@ def test_a_netcdf_table_takes_units_packing_and_fill_values_from_attributes(tmp_
         root["weight"][1] = 9999
     with pytest.raises(ValueError, match=r"weight\[1\] is missing"):
         cq.read(path)
+
+
+def test_one_number_for_many_rows_is_not_guessed_to_be_a_weight(tmp_path):
+    with netCDF4.Dataset(path := tmp_path / "table.nc", "w") as root:
+        put(root, "diameter", ["row"], [50.0, 60], "nm")
+        put(root, "number", [], 5.0, "m-3")
+    with pytest.raises(ValueError, match="may be their total"):
+        cq.read(path, kappa=0.3, temperature=290)
+    assert cq.read(path, kappa=0.3, temperature=290, columns={"number": "number"}).total_number == 10
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".nc"])

@@ -20,6 +20,7 @@ from ccnquad.io.text import printable
 from ccnquad.io.writer import output_suffix
 
 DEFAULT_SUPERSATURATIONS = "0.02,0.05,0.1,0.2,0.3,0.5,1"
+_NOTABLE_ERROR = 0.05  # of the total number
 _HEADINGS = {"ccn": "CCN", "ccn_counted": "counted", "ccn_low": "low", "ccn_high": "high"}
 
 
@@ -106,6 +107,7 @@ def _solve(
                 return {"ccn": cq.ccn_spectrum(points, at, moment_set), "ccn_counted": counted}
 
             asked = curves(supersaturation)
+            _note_error(asked, supersaturation, population.total_number)
             if args.bounds:
                 asked["ccn_low"], asked["ccn_high"] = cq.ccn_bounds(
                     moment_set, moments, supersaturation, temperature=population.temperature
@@ -128,6 +130,17 @@ def _solve(
     return spectrum, replace(spectrum, supersaturation=grid, curves=smooth)
 
 
+def _note_error(curves: dict[str, FloatArray], supersaturation: FloatArray, total: float) -> None:
+    error = np.abs(curves["ccn"] - curves["ccn_counted"])
+    if error.max() > _NOTABLE_ERROR * total:
+        warnings.warn(
+            f"at {supersaturation[error.argmax()]:g} % the reconstruction misses the count by "
+            f"{100 * error.max() / total:.0f} % of the total number; the moments do not resolve this input",
+            cq.CcnquadWarning,
+            stacklevel=1,
+        )
+
+
 def _table(spectrum: Spectrum) -> str:
     number, points = spectrum.number / 1e6, spectrum.quadrature
     # Six digits of the total, and as many decimals in every row.
@@ -141,8 +154,8 @@ def _table(spectrum: Spectrum) -> str:
     return "\n".join(
         [
             printable(spectrum.file),
-            f"  {number:{style}} cm-3 at {points.temperature:g} K; {spectrum.input_points:,} points "
-            f"reduced to {len(points)} by {printable(spectrum.moment_set)}",
+            f"  {number:{style}} cm-3 at {points.temperature:g} K; points: {spectrum.input_points:,} in the "
+            f"input, {len(points)} in the {printable(spectrum.moment_set)} quadrature",
             *(
                 "".join(map(str.rjust, row, widths))
                 for row in (columns, *zip(*columns.values(), strict=True))

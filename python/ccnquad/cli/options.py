@@ -16,7 +16,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "kappa": {"type": float, "help": "one hygroscopicity for all particles, for tables that have none"},
     "diameter_unit": {"metavar": "UNIT", "help": "unit of sizes that state none: nm, um, m"},
     "number_unit": {"metavar": "UNIT", "help": "unit of concentrations that state none: cm-3, m-3"},
-    "temperature_unit": {"metavar": "UNIT", "help": "unit of a temperature column that states none: K, C"},
+    "temperature_unit": {"metavar": "UNIT", "help": "unit of a temperature that states none: K, C"},
     "kind": {"choices": KINDS, "help": "what a table's rows are, where its columns do not tell"},
     "decimal": {"choices": DECIMALS, "help": "the decimal mark, where 1,234 or 1.234 leaves it open"},
     "group": {"metavar": "NAME", "help": "the netCDF group to read, such as a WRF-PartMC level"},

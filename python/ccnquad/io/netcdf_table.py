@@ -34,6 +34,12 @@ def read_table(group: Group, request: Request) -> Population:
         for variable, found in labelled
         if variable is not bounds and _is_column(variable, found, along, by_row)
     ]
+    for variable, found in used:
+        if found.role in AMOUNT_ROLES and found.stem and along not in variable.dimensions and count > 1:
+            raise ValueError(
+                f"{variable.name!r} is one value for {count} rows, and may be their total; if each row has "
+                f"this amount, say so with --column {variable.name}={found.role}"
+            )
     others = {
         dimension: length
         for variable, found in used

@@ -54,7 +54,7 @@ def read(
     kappa : float, optional
         One κ for all particles. It replaces the file's, with a warning.
     diameter_unit, number_unit, temperature_unit : str, optional
-        Units for columns that state none, such as ``"nm"``, ``"cm-3"`` and ``"C"``.
+        Units for values that state none, such as ``"nm"``, ``"cm-3"`` and ``"C"``.
     columns : dict, optional
         Roles of columns whose names are not recognised, such as ``{"Anzahl": "number", "K": "ignore"}``.
     kind : {"particles", "modes", "bins"}, optional
@@ -71,10 +71,11 @@ def read(
     ValueError
         If the input is missing, damaged, impossible or ambiguous.
     """
+    given = _units(diameter_unit, number_unit, temperature_unit)
     request = Request(
-        temperature=None if temperature is None else units.kelvin(temperature),
+        temperature=None if temperature is None else units.kelvin(temperature, given.get(units.TEMPERATURE)),
         kappa=None if kappa is None else checks.scalar("kappa", kappa, checks.KAPPA_RANGE),
-        units=_units(diameter_unit, number_unit, temperature_unit),
+        units=given,
         columns=_roles({} if columns is None else columns),
         kind=_choice("kind", kind, KINDS),
         decimal=_choice("decimal", {".": "point", ",": "comma"}.get(str(decimal), decimal), DECIMALS),

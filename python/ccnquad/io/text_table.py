@@ -17,6 +17,8 @@ from ccnquad.io.units import TEMPERATURE, split_value
 from ccnquad.io.writer import PARTICLE_TABLE, PARTICLE_TABLE_VERSION
 from ccnquad.population import Population
 
+# After a comma as the delimiter, 10,20 is two cells and no decimal.
+_SETTING = re.compile(r"([^=:,;\t]+)(?:[=:;\t]+|,(?!.*[0-9],[0-9]))(.*)")
 _SUMMARY = re.compile(r"(?:(?:grand |sub)?totals?|sum|summe|gesamt|mean|average|all):?", re.IGNORECASE)
 
 
@@ -88,7 +90,7 @@ def _column(found: Label, cells: Sequence[str], place: Callable[[int], str], mar
 def _stated_temperatures(preamble: Sequence[str], request: Request) -> Iterator[Column]:
     """Yield a column for each line above the header such as "# temperature = 20 °C"."""
     for number, line in enumerate(preamble, start=1):
-        pair = re.fullmatch(r"([^=:,;\t]+)[=:,;\t]+(.*)", layout.uncommented(line).replace('"', ""))
+        pair = _SETTING.fullmatch(layout.uncommented(line).replace('"', ""))
         value = split_value(pair[2]) if pair else None
         if pair and value and (found := label(pair[1], request.columns)).role == "temperature":
             found = replace(found, unit=value[1].strip(",;\t ") or found.unit)

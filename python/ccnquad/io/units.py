@@ -1,5 +1,6 @@
 """Units as people spell them, and their conversion to SI."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -83,7 +84,7 @@ TEMPERATURE = Quantity(
 )
 _ONE = (Unit("1", "1?|none|unitless|dimensionless"),)
 KAPPA = Quantity(_ONE, checks.KAPPA_RANGE)
-RATIO = Quantity(_ONE, (0.0, float("inf")))
+RATIO = Quantity(_ONE, (0.0, math.inf))
 
 
 def split_value(text: str) -> tuple[str, str] | None:
@@ -92,18 +93,19 @@ def split_value(text: str) -> tuple[str, str] | None:
     return (match[1].replace(",", "."), match[2]) if match else None
 
 
-def kelvin(temperature: float | str) -> float:
-    """Return a checked temperature in K, from a number in K or text such as "293 K" or "20C"."""
-    unit: Unit | None = TEMPERATURE.units[0]
+def kelvin(temperature: float | str, unit: Unit | None = None) -> float:
+    """Return a checked temperature in K, from text such as "20C" or a number in ``unit`` (default: K)."""
+    unit = unit or TEMPERATURE.units[0]
     if isinstance(temperature, str):
         number, spelling = split_value(temperature) or ("", "?")
-        unit = TEMPERATURE.find(spelling or "K")
+        unit = TEMPERATURE.find(spelling or unit.name)
         if unit is None:
             raise ValueError(f"temperature {temperature!r} is not understood; give it as 293.15 or 20C")
-        temperature = float(number) + unit.offset
+        temperature = float(number)
+    value = checks.scalar("temperature", temperature, (-math.inf, math.inf))
     try:
-        return checks.temperature(temperature)
+        return checks.temperature(value + unit.offset)
     except ValueError as error:
-        if isinstance(temperature, int | float) and -120 < temperature < 120 and unit and not unit.offset:
-            raise ValueError(f"{error}; if you mean °C, give it as {temperature:g}C") from None
+        if abs(value) < 120 and not unit.offset:
+            raise ValueError(f"{error}; if you mean °C, give it as {value:g}C") from None
         raise
