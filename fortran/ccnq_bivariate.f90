@@ -6,7 +6,7 @@ module ccnq_bivariate
   use ccnq_base, only: dp, max_nodes, ccnq_max_moments
   use ccnq_definition, only: moment_set, ccnq_legendre_kernel, ccnq_volume_kernel, ccnq_kappa_volume_kernel
   use ccnq_math, only: dot
-  use ccnq_maxent, only: ladder, descend_rung
+  use ccnq_maxent, only: ladder, descend_rung, faint_class
   implicit none
   private
   public :: moment_scales, bivariate_density, guide_moments
@@ -28,7 +28,7 @@ contains
         scale(row) = max(abs(moments(row)), 1.0e-60_dp)
       case default
         scale(row) = max(moments(row), 1.0e-60_dp)
-        if (moments(row) <= 0) scale(row) = abs(moments(row)) + 1.0e-3_dp
+        if (moments(row) <= 0) scale(row) = abs(moments(row)) + faint_class
       end select
     end do
   end subroutine moment_scales

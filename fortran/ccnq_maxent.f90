@@ -21,6 +21,8 @@ module ccnq_maxent
   real(dp), parameter, public :: least_noise = 1.0e-7_dp
   !> A fit with a residual up to this has the moments that were asked for.
   real(dp), parameter, public :: consistent = 1.0e-5_dp
+  !> An activation class with less than this share of the number is measured against this share.
+  real(dp), parameter, public :: faint_class = 1.0e-3_dp
 
   type, public :: ladder
     !> The noise of the current rung, and of the last.

@@ -10,10 +10,10 @@ module ccnq_quadrature
   use ccnq_base, only: dp, pi, block_size, max_order, ccnq_max_moments, diameter_limits, kappa_limits, &
                        ccnq_ok, ccnq_adjusted
   use ccnq_bivariate, only: moment_scales, guide_moments
-  use ccnq_definition, only: moment_set
+  use ccnq_definition, only: moment_set, ccnq_activation_kernel
   use ccnq_kohler, only: kelvin_diameter, critical_supersaturation, activation_diameter
   use ccnq_math, only: vector_exp
-  use ccnq_maxent, only: consistent, least_noise
+  use ccnq_maxent, only: consistent, least_noise, faint_class
   use ccnq_moments, only: kernel_table, add_moments
   use ccnq_nnls, only: point_fit, fit_start, fit_improve, fit_numbers
   use ccnq_reconstruct, only: reconstruct, projected_scale
@@ -34,48 +34,16 @@ contains
     real(dp), intent(in) :: moments(set%moments)
     integer, intent(out) :: n, status
     real(dp), intent(out) :: diameter(most), kappa(most), number(most), residual
-    real(dp) :: target(most), scale(most), weight(most), projected(max_order + 1), fitted(max_order + 1)
+    real(dp) :: scale(most), found(most)
     type(point_fit) :: fit
-    type(spectrum) :: shape
-    integer :: m, rows, attempt, i
+    integer :: m
 
     m = set%moments
-    rows = m + set%guides
-    target(:m) = moments
     call moment_scales(set, moments, scale)
-    weight(:m) = 1/scale(:m)
     if (set%guides == 0) then
-      do i = 1, set%projected
-        projected(i) = moments(set%projected_row(i))
-      end do
-      call reconstruct(set, projected, least_noise, shape, status, fitted)
-      if (status == ccnq_adjusted) then
-        ! The very nearest moments belong to a few single sizes, whose spectrum is a staircase.
-        do i = 1, set%projected
-          target(set%projected_row(i)) = fitted(i)
-          weight(set%projected_row(i)) = 1/max(fitted(i), 1.0e-60_dp)
-        end do
-      end if
-      call fit_start(fit, rows, target, weight)
-      call offer_bulk_row(set, moments, shape, fit)
-      call search(set, fit)
+      call fit_direct(set, moments, scale, fit, status)
     else
-      call guide_moments(set, moments, projected, residual)
-      status = merge(ccnq_ok, ccnq_adjusted, residual <= consistent)
-      target(m + 1:rows) = projected(2:set%projected)
-      weight(m + 1:rows) = 1/projected_scale(set, target(m + 1:rows))
-      ! Where the grid is too coarse for the density, the guides give way to the moments.
-      n = 0
-      do attempt = 1, 4
-        call fit_start(fit, rows, target, weight)
-        call offer(set, n, diameter, kappa, fit)
-        call search(set, fit)
-        if (fit%misfit <= 10*goal) exit
-        n = fit%points
-        diameter(:n) = fit%diameter(:n)
-        kappa(:n) = fit%kappa(:n)
-        weight(m + 1:rows) = weight(m + 1:rows)*1.0e-4_dp
-      end do
+      call fit_guided(set, moments, scale, fit, status)
     end if
 
     n = fit%points
@@ -86,11 +54,73 @@ contains
       if (moments(set%kappa_volume_row) <= 0) kappa(:n) = 0
     end if
     number(:n) = number(:n)/max(sum(number(:n)), tiny(residual))
-    target(:m) = 0
-    call add_moments(set, n, diameter, kappa, number, target)
-    residual = maxval(abs(target(:m) - moments)/scale(:m))
+    found(:m) = 0
+    call add_moments(set, n, diameter, kappa, number, found)
+    where (set%kernels(1, :) == ccnq_activation_kernel) scale(:m) = abs(moments) + faint_class
+    residual = maxval(abs(found(:m) - moments)/scale(:m))
     if (residual > consistent) status = ccnq_adjusted
   end subroutine find_points
+
+  !> For a set that holds its reconstruction's kernels.
+  pure recursive subroutine fit_direct(set, moments, scale, fit, status)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: moments(set%moments), scale(set%moments)
+    type(point_fit), intent(out) :: fit
+    integer, intent(out) :: status
+    real(dp) :: target(most), weight(most), projected(max_order + 1), fitted(max_order + 1)
+    type(spectrum) :: shape
+    integer :: i, attempt
+
+    target(:set%moments) = moments
+    weight(:set%moments) = 1/scale
+    do i = 1, set%projected
+      projected(i) = moments(set%projected_row(i))
+    end do
+    call reconstruct(set, projected, least_noise, shape, status, fitted)
+    do attempt = merge(1, 2, status == ccnq_ok), 2
+      ! The very nearest realizable moments belong to a few single sizes, whose spectrum is a staircase.
+      ! So where the moments cannot be met, aim at those of the smooth reconstruction.
+      do i = 1, merge(0, set%projected, attempt == 1)
+        target(set%projected_row(i)) = fitted(i)
+        weight(set%projected_row(i)) = 1/(fitted(i) + 1.0e-3_dp*faint_class)
+      end do
+      call fit_start(fit, set%moments, target, weight)
+      call offer_bulk_row(set, moments, shape, fit)
+      call search(set, fit)
+      if (fit%misfit < 100*goal) exit
+    end do
+  end subroutine fit_direct
+
+  !> For a set whose points must also match guides from the bivariate density.
+  pure recursive subroutine fit_guided(set, moments, scale, fit, status)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: moments(set%moments), scale(set%moments)
+    type(point_fit), intent(out) :: fit
+    integer, intent(out) :: status
+    real(dp) :: target(most), weight(most), diameter(most), kappa(most), projected(max_order + 1), residual
+    integer :: m, rows, attempt, n
+
+    m = set%moments
+    rows = m + set%guides
+    call guide_moments(set, moments, projected, residual)
+    status = merge(ccnq_ok, ccnq_adjusted, residual <= consistent)
+    target(:m) = moments
+    target(m + 1:rows) = projected(2:set%projected)
+    weight(:m) = 1/scale
+    weight(m + 1:rows) = 1/projected_scale(set, target(m + 1:rows))
+    ! Where the grid is too coarse for the density, the guides give way to the moments.
+    n = 0
+    do attempt = 1, 4
+      call fit_start(fit, rows, target, weight)
+      call offer(set, n, diameter, kappa, fit)
+      call search(set, fit)
+      if (fit%misfit <= 10*goal) exit
+      n = fit%points
+      diameter(:n) = fit%diameter(:n)
+      kappa(:n) = fit%kappa(:n)
+      weight(m + 1:rows) = weight(m + 1:rows)*1.0e-4_dp
+    end do
+  end subroutine fit_guided
 
   pure recursive subroutine offer(set, n, diameter, kappa, fit)
     type(moment_set), intent(in) :: set
@@ -143,7 +173,7 @@ contains
     real(dp) :: distance, before, sweep_start
     integer :: sweep, round
 
-    do sweep = 1, 8
+    do sweep = 1, 20
       if (fit%misfit <= goal) return
       sweep_start = fit%misfit
       call fit_improve(fit, size(set%node_kappa), set%node_diameter, set%node_kappa, set%node_table, goal)
@@ -154,9 +184,9 @@ contains
         call offer_neighbours(set, distance, fit)
         if (fit%misfit > 0.8_dp*before) distance = distance/2
         ! Neighbours this close can only mend a misfit of the order of the distance squared.
-        if (distance**2 < 1.0e-3_dp*min(fit%misfit, 1.0_dp)) exit
+        if (distance**2 < 1.0e-6_dp*min(fit%misfit, 1.0_dp)) exit
       end do
-      if (fit%misfit > 0.7_dp*sweep_start) return
+      if (fit%misfit > 0.9_dp*sweep_start) return
     end do
   end subroutine search
 

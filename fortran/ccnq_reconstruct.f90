@@ -7,7 +7,7 @@ module ccnq_reconstruct
   use ccnq_base, only: dp, block_size, max_order, ccnq_ok, ccnq_adjusted
   use ccnq_definition, only: moment_set
   use ccnq_math, only: vector_exp, vector_log, total
-  use ccnq_maxent, only: ladder, descend_rung, consistent
+  use ccnq_maxent, only: ladder, descend_rung, consistent, faint_class
   use ccnq_moments, only: projection_table, add_projection
   use ccnq_quick_fit, only: lognormal_prior, quick_fit, reach
   use ccnq_spectrum, only: spectrum, max_cells, spectrum_accumulate
@@ -83,7 +83,7 @@ contains
     type(moment_set), intent(in) :: set
     real(dp), intent(in) :: moment
 
-    projected_scale = abs(moment) + merge(1.0_dp, 1.0e-3_dp, set%legendre_reconstruction)
+    projected_scale = abs(moment) + merge(1.0_dp, faint_class, set%legendre_reconstruction)
   end function projected_scale
 
   !> Whether no peak is too sharp for the nodes, and no tail is cut off.
