@@ -8,7 +8,7 @@ module ccnq_math
   use ccnq_base, only: dp
   implicit none
   private
-  public :: vector_exp, vector_expm1, vector_log, vector_log1p, dot, total, solve_positive
+  public :: vector_exp, vector_expm1, rough_exp, vector_log, vector_log1p, dot, total, solve_positive
 
   ! ln 2 in two parts; the first has trailing zero bits, so its products with exponents are exact.
   real(dp), parameter :: ln2_high = 0.693147180369123816490_dp, ln2_low = 1.90821492927058770002e-10_dp
@@ -54,6 +54,23 @@ contains
       y(i) = power*(r + r2*series) + (power - offset)
     end do
   end subroutine exp_less
+
+  !> y = exp(x) to 4e-6, for x from -600 to 600, at about half the cost.
+  pure subroutine rough_exp(n, x, y)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n)
+    real(dp), intent(out) :: y(n)
+    real(dp) :: r, r2
+    integer :: i, k
+
+    do i = 1, n
+      k = int(x(i)*(1/log(2.0_dp)) + 1023.5_dp)
+      r = x(i) - (k - 1023)*log(2.0_dp)
+      r2 = r*r
+      y(i) = transfer(shiftl(int(k, int64), 52), r) &
+             *((1 + r) + r2*((0.5_dp + r*(1.0_dp/6)) + r2*(1.0_dp/24 + r*(1.0_dp/120))))
+    end do
+  end subroutine rough_exp
 
   !> y = ln x for normal positive x, from x = 2**k m and the series of 2 atanh((m - 1)/(m + 1)).
   pure subroutine vector_log(n, x, y)
@@ -132,40 +149,46 @@ contains
     end do
   end function total
 
-  !> Solves a x = b in place by L D L**T, for a symmetric positive matrix given by its lower triangle.
+  !> Solves a x = b by Gauss-Jordan, for a symmetric positive matrix with b in row n + 1.
   !>
+  !> Columns serve as equations, so every step is a whole-vector operation; the first eight rows must be defined.
   !> A pivot that rounding has eaten is raised, so x stays finite and remains a descent direction.
   pure subroutine solve_positive(n, lead, a, x)
     integer, intent(in) :: n, lead
-    real(dp), intent(inout) :: a(lead, n), x(n)
-    real(dp) :: factor, left
+    real(dp), intent(inout) :: a(lead, n)
+    real(dp), intent(out) :: x(n)
+    real(dp) :: leading(8), per_pivot, factor
     integer :: i, j, k
 
-    ! The upper triangle receives L**T, the lower L D, and the diagonal 1/D.
     do j = 1, n
-      left = a(j, j)
-      do k = 1, j - 1
-        left = left - a(j, k)*a(k, j)
-        x(j) = x(j) - a(k, j)*x(k)
-      end do
-      if (left < -1.0e-3_dp*a(j, j)) left = a(j, j)
-      a(j, j) = 1/max(abs(left), 4.0e-15_dp*a(j, j), 1.0e-60_dp)
-      do i = j + 1, n
-        factor = a(i, j)
-        do k = 1, j - 1
-          factor = factor - a(i, k)*a(k, j)
+      x(j) = max(a(j, j), 1.0e-60_dp)
+    end do
+    do j = 1, n
+      per_pivot = 1/merge(x(j), max(abs(a(j, j)), 4.0e-15_dp*x(j)), a(j, j) < -1.0e-3_dp*x(j))
+      x(j) = per_pivot
+      if (n < 8) then
+        leading = a(:8, j)
+        do k = 1, n
+          factor = a(j, k)*per_pivot
+          ! Unrolled first, this loop would stay scalar.
+          !GCC$ unroll 1
+          do i = 1, 4
+            a(i, k) = a(i, k) - factor*leading(i)
+            a(i + 4, k) = a(i + 4, k) - factor*leading(i + 4)
+          end do
         end do
-        a(i, j) = factor
-        a(j, i) = factor*a(j, j)
-      end do
+        a(:8, j) = leading
+      else
+        do k = 1, n
+          if (k == j) cycle
+          factor = a(j, k)*per_pivot
+          do i = j + 1, n + 1
+            a(i, k) = a(i, k) - factor*a(i, j)
+          end do
+        end do
+      end if
     end do
-    do j = n, 1, -1
-      left = x(j)*a(j, j)
-      do i = n, j + 1, -1
-        left = left - a(j, i)*x(i)
-      end do
-      x(j) = left
-    end do
+    x = x*a(n + 1, :)
   end subroutine solve_positive
 
 end module ccnq_math

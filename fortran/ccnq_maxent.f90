@@ -36,6 +36,7 @@ module ccnq_maxent
   end type ladder
 
   real(dp), parameter :: proof = 60
+  integer, parameter :: lead = ccnq_max_moments + 4
 
 contains
 
@@ -49,7 +50,7 @@ contains
     real(dp), intent(out) :: mass(n)
     real(dp), dimension(max_nodes) :: level, change
     real(dp), dimension(ccnq_max_moments) :: misfit, gradient, step
-    real(dp) :: hessian(ccnq_max_moments, ccnq_max_moments), log_sum, variance, decrement, length, caution
+    real(dp) :: hessian(lead, ccnq_max_moments), log_sum, variance, decrement, length, caution
     integer :: iteration, k
     logical :: proven
 
@@ -73,8 +74,8 @@ contains
         do k = 1, m
           hessian(k, k) = hessian(k, k)*(1 + 1.0e-14_dp) + variance
         end do
-        step(:m) = -gradient(:m)
-        call solve_positive(m, ccnq_max_moments, hessian, step)
+        hessian(m + 1, :m) = -gradient(:m)
+        call solve_positive(m, lead, hessian, step)
         decrement = -dot(m, gradient, step)
         if (decrement < 1.0e-4_dp .and. maxval(abs(gradient(:m))) < 0.1_dp*state%noise) exit
         call combine(n, m, table, target, scale, step, change)
@@ -174,20 +175,20 @@ contains
     end do
   end subroutine combine
 
-  !> The mean of f under mass, and the lower triangle of its covariance about that mean under weight.
+  !> The mean of f under mass, and its covariance about that mean under weight.
   pure recursive subroutine covariance(n, m, table, target, scale, mass, weight, mean, matrix)
     integer, intent(in) :: n, m
     real(dp), intent(in), contiguous :: table(:, :)
     real(dp), intent(in) :: target(m), scale(m), mass(n), weight(n)
     real(dp), intent(out) :: mean(m)
-    real(dp), intent(inout) :: matrix(ccnq_max_moments, m)
+    real(dp), intent(inout) :: matrix(lead, m)
     integer, parameter :: chunk = 2*block_size
     real(dp) :: centred(chunk, ccnq_max_moments), weighted(chunk)
     integer :: first, last, j, k
 
     do k = 1, m
       mean(k) = dot(n, mass, table(:, k))
-      matrix(k:m, k) = 0
+      matrix(:max(m, 8), k) = 0
     end do
     do first = 1, n, chunk
       last = min(first + chunk - 1, n)
@@ -197,6 +198,7 @@ contains
           weighted(:width) = weight(first:last)*centred(:width, k)
           do j = 1, k
             matrix(k, j) = matrix(k, j) + dot(width, weighted, centred(:, j))
+            matrix(j, k) = matrix(k, j)
           end do
         end do
       end associate

@@ -8,7 +8,14 @@ module ccnq_moments
   implicit none
   private
   public :: kernel_table, projection_table, add_moments, add_projection, outside_domain
-  public :: temperature_shift, number_in, logistic, binomial
+  public :: temperature_shift, number_in, logistic
+
+  ! The loop variables of the table below.
+  integer :: n_, k_
+  !> binomial(n, k) = C(n, k), for k <= n.
+  real(dp), parameter, public :: binomial(0:max_order, 0:max_order) = reshape( &
+    [((anint(gamma(n_ + 1.0_dp)/(gamma(k_ + 1.0_dp)*gamma(abs(n_ - k_) + 1.0_dp))), n_=0, max_order), k_=0, max_order)], &
+    [max_order + 1, max_order + 1])
 
 contains
 
@@ -224,13 +231,5 @@ contains
       end do
     end do
   end subroutine legendre
-
-  pure real(dp) function binomial(n, k)
-    integer, intent(in) :: n, k
-    integer :: i
-    real(dp), parameter :: factorial(0:max_order) = [(anint(gamma(real(i + 1, dp))), i=0, max_order)]
-
-    binomial = factorial(n)/(factorial(k)*factorial(n - k))
-  end function binomial
 
 end module ccnq_moments

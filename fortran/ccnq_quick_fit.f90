@@ -6,7 +6,7 @@
 !> Hessian needs only the 2n power sums of x. The penalty is that of ccnq_maxent, carried to these powers.
 module ccnq_quick_fit
   use ccnq_base, only: dp, max_order
-  use ccnq_math, only: vector_exp, solve_positive
+  use ccnq_math, only: rough_exp, solve_positive
   use ccnq_moments, only: logistic, binomial
   use ccnq_spectrum, only: max_cells
   implicit none
@@ -15,6 +15,7 @@ module ccnq_quick_fit
 
   !> The nodes cover this many of the prior's standard deviations on each side.
   real(dp), parameter, public :: reach = 4.5_dp
+  integer, parameter :: lead = max_order + 4
 
 contains
 
@@ -44,71 +45,87 @@ contains
 
   !> Masses at the midpoints of n even cells across centre +- reach width in logit t.
   pure subroutine quick_fit(degree, moments, noise, centre, width, n, mass, found)
-    integer, intent(in) :: degree, n  !< n is a multiple of 8
+    integer, intent(in) :: degree, n  !< n is 8 more than a multiple of 16
     real(dp), intent(in) :: moments(0:degree), noise, centre, width
     real(dp), intent(out) :: mass(n)
     logical, intent(out) :: found
     real(dp), dimension(max_cells) :: x, level, change, trial
-    real(dp), dimension(max_order) :: target, variance, lambda, gradient, step
-    real(dp) :: hessian(max_order, max_order), sums(0:2*max_order), whole, decrement, length, rise, lost, stretch
-    integer :: iteration, attempt, j, k
+    real(dp), dimension(max_order) :: target, variance, lambda, gradient
+    real(dp) :: powers(4, 0:2*max_order, max_cells/4), hessian(lead, max_order), sums(0:2*max_order + 8), step(lead)
+    real(dp) :: whole, decrement, shift, curvature, largest, length, rise, stretch
+    integer :: iteration, attempt, last, j, k
 
     found = .false.
     call standardise(degree, moments, centre, width, n, x, level, target, stretch)
+    if (max(abs(x(1)), abs(x(n))) > 1.0e4_dp) return
+    ! A third of the noise passes into a power on average. Below the floor, rounding to real32 would show.
     variance(1) = (max(noise/3, 3.0e-6_dp)*stretch)**2
     do k = 2, degree
       variance(k) = variance(k - 1)*stretch**2
     end do
     lambda(:degree) = 0
-    call vector_exp(n, level, mass)
-    if (max(abs(x(1)), abs(x(n))) > 1.0e4_dp) return
-    call power_sums(n, 2*degree, x, mass, sums)
+    step(degree + 1:degree + 2) = 0
+    last = 4*((degree + 1)/2)
+    sums(last + 1:last + 8) = 0
+    call tabulate_powers(n, last, x, powers)
+    ! The last step matches the moments on whatever masses it is given, so they need not be exact.
+    call rough_exp(n, level, mass)
+    call power_sums(n, last, powers, mass, sums)
 
     do iteration = 1, 24
       whole = sums(0)
-      sums(1:2*degree) = sums(1:2*degree)*(1/whole)
+      sums(1:last) = sums(1:last)*(1/whole)
       do k = 1, degree
         gradient(k) = sums(k) - target(k) + variance(k)*lambda(k)
-        do j = k, degree
-          hessian(j, k) = sums(j + k) - sums(j)*sums(k)
+        !GCC$ unroll 1
+        do j = 1, 8
+          hessian(j, k) = sums(k + j) - sums(k)*sums(j)
         end do
+        if (degree > 8) hessian(9:degree, k) = sums(k + 9:k + degree) - sums(k)*sums(9:degree)
         hessian(k, k) = hessian(k, k) + variance(k)
-        step(k) = -gradient(k)
+        hessian(degree + 1, k) = -gradient(k)
       end do
-      call solve_positive(degree, max_order, hessian, step)
-      if (maxval(abs(step(:degree))) > 1.0e12_dp) return
-      decrement = -sum(gradient(:degree)*step(:degree))
-      if (decrement > 1.0e6_dp) return
-      call polynomial(n, degree, -sum(step(:degree)*sums(1:degree)), step, x, change)
+      call solve_positive(degree, lead, hessian, step)
+      largest = 0
+      decrement = 0
+      shift = 0
+      curvature = 0
+      do k = 1, degree
+        largest = max(largest, abs(step(k)))
+        if (largest > 1.0e12_dp) return
+        decrement = decrement - step(k)*gradient(k)
+        shift = shift - step(k)*sums(k)
+        curvature = curvature + variance(k)*step(k)**2
+      end do
+      if (abs(decrement) > 1.0e6_dp) return
+      call polynomial(n, degree, shift, step, x, change)
 
-      if (decrement < 2.0e-4_dp) then
+      if (decrement < 1.0e-3_dp) then
         ! Taken linearly, the last step matches the moments exactly, provided that no mass turns negative.
         trial(:n) = mass*(1 + change(:n))*(1/whole)
-        lost = 0
-        do j = 1, n
-          lost = min(lost, trial(j))
-        end do
-        if (lost > -1.0e-10_dp) then
+        if (count(trial(:n) < -1.0e-10_dp) == 0) then
           mass = max(trial(:n), 0.0_dp)
-          lambda(:degree) = lambda(:degree) + step(:degree)
-          found = sum(variance(:degree)*lambda(:degree)**2) < 9
+          found = sum(variance(:degree)*(lambda(:degree) + step(:degree))**2) < 9
           return
         end if
       end if
 
       ! Newton is blind to nodes of next to no mass, so stop any of them from overshooting all the rest.
       length = 1
-      do j = 1, n
-        length = min(length, max(1.5_dp, -3 - level(j))/max(change(j), 1.0_dp))
-      end do
+      trial(:n) = max(1.5_dp, -5 - level(:n))
+      if (count(change(:n) > trial(:n)) > 0) then
+        do j = 1, n
+          if (length*change(j) > trial(j)) length = trial(j)/change(j)
+        end do
+      end if
       do attempt = 1, 8
-        trial(:n) = level(:n) + length*change(:n)
-        call vector_exp(n, trial, mass)
-        rise = length*(sum(step(:degree)*(gradient(:degree) + length/2*variance(:degree)*step(:degree))))
-        call power_sums(n, 2*degree, x, mass, sums)
-        ! ln(ratio) <= ratio - 1 settles most cases without the logarithm.
-        if (sums(0)/whole - 1 + rise < 0) exit
-        if (log(sums(0)/whole) + rise < 1.0e-14_dp) exit
+        trial(:n) = min(max(level(:n) + length*change(:n), -400.0_dp), 20.0_dp)
+        call rough_exp(n, trial, mass)
+        call power_sums(n, last, powers, mass, sums)
+        ! The objective has changed by ln(ratio) + rise, and ln(ratio) <= ratio - 1 settles most cases.
+        rise = length*(length*curvature/2 - decrement)
+        if (sums(0)/whole - 1 + rise < 1.0e-5_dp) exit
+        if (log(sums(0)/whole) + rise < 0) exit
         length = length/3
       end do
       if (attempt > 8 .or. sums(0) > 1.0e6_dp) return
@@ -157,38 +174,67 @@ contains
     x = (t(:n) - middle)*per_sd
   end subroutine standardise
 
-  !> The sums of mass x**k, for k = 0 to last.
-  pure subroutine power_sums(n, last, x, mass, sums)
+  ! The two routines below hold nodes in groups of four, the width of a vector register.
+
+  pure subroutine tabulate_powers(n, last, x, powers)
     integer, intent(in) :: n, last
-    real(dp), intent(in) :: x(4, n/4), mass(4, n/4)
+    real(dp), intent(in) :: x(4, n/4)
+    real(dp), intent(inout) :: powers(4, 0:2*max_order, n/4)
+    real(dp) :: base
+    integer :: i, j, k
+
+    powers(:, 0, :) = 1
+    do k = 0, last - 4, 4
+      do j = 1, n/4
+        !GCC$ unroll 1
+        do i = 1, 4
+          base = powers(i, k, j)
+          powers(i, k + 1, j) = base*x(i, j)
+          powers(i, k + 2, j) = base*x(i, j)**2
+          powers(i, k + 3, j) = (base*x(i, j))*x(i, j)**2
+          powers(i, k + 4, j) = (base*x(i, j)**2)*x(i, j)**2
+        end do
+      end do
+    end do
+  end subroutine tabulate_powers
+
+  !> The sums of mass x**k, for k = 0 to last, which is a multiple of four.
+  pure subroutine power_sums(n, last, powers, mass, sums)
+    integer, intent(in) :: n, last
+    real(dp), intent(in) :: powers(4, 0:2*max_order, n/4), mass(4, n/4)
     real(dp), intent(out) :: sums(0:last)
-    real(dp) :: lane(4, 0:2*max_order), a(4), b(4)
+    real(dp) :: lane(4, 0:2*max_order)
     integer :: j, k
 
-    lane(:, :last) = 0
+    lane(:, 0) = 0
     do j = 1, n/4, 2
-      a = mass(:, j)
-      b = mass(:, j + 1)
-      do k = 0, last
-        lane(:, k) = lane(:, k) + (a + b)
-        a = a*x(:, j)
-        b = b*x(:, j + 1)
+      lane(:, 0) = lane(:, 0) + (mass(:, j) + mass(:, j + 1))
+    end do
+    do k = 1, last
+      lane(:, k) = mass(:, 1)*powers(:, k, 1) + mass(:, 2)*powers(:, k, 2)
+    end do
+    do j = 3, n/4, 4
+      do k = 1, last
+        lane(:, k) = lane(:, k) + ((mass(:, j)*powers(:, k, j) + mass(:, j + 1)*powers(:, k, j + 1)) &
+                                   + (mass(:, j + 2)*powers(:, k, j + 2) + mass(:, j + 3)*powers(:, k, j + 3)))
       end do
     end do
     do k = 0, last
-      sums(k) = (lane(1, k) + lane(3, k)) + (lane(2, k) + lane(4, k))
+      sums(k) = (lane(1, k) + lane(2, k)) + (lane(3, k) + lane(4, k))
     end do
   end subroutine power_sums
 
   pure subroutine polynomial(n, degree, constant, coefficient, x, y)
     integer, intent(in) :: n, degree
-    real(dp), intent(in) :: constant, coefficient(degree), x(n)
+    real(dp), intent(in) :: constant, coefficient(lead), x(n)
     real(dp), intent(out) :: y(n)
     integer :: k
 
-    y = coefficient(degree)*x
-    do k = degree - 1, 1, -1
-      y = (y + coefficient(k))*x
+    ! Three of Horner's steps a pass. The coefficients past the degree are zero.
+    k = 3*((degree - 1)/3)
+    y = ((coefficient(k + 3)*x + coefficient(k + 2))*x + coefficient(k + 1))*x
+    do k = k - 3, 0, -3
+      y = (((y + coefficient(k + 3))*x + coefficient(k + 2))*x + coefficient(k + 1))*x
     end do
     y = y + constant
   end subroutine polynomial

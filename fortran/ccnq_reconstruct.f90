@@ -42,12 +42,12 @@ contains
         target(:m) = target(:m)/sum(target(:m))
       end if
       call lognormal_prior(m - 1, target, centre, width)
-      n = 8*((3*m + 1)/4)
+      n = 8 + 16*((m + 3)/4)
       do
         call quick_fit(m - 1, target, noise, centre, width, n, mass, found)
         if (found) found = resolved(n, mass)
-        if (found .or. n == max_cells) exit
-        n = max_cells
+        if (found .or. n == max_cells - 8) exit
+        n = max_cells - 8
       end do
       centre = log(set%options%activation_centre) + set%options%activation_width*centre
       width = set%options%activation_width*width
