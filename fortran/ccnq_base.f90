@@ -1,11 +1,14 @@
 !> The working precision, the limits on input, and the status codes.
 module ccnq_base
-  use, intrinsic :: iso_fortran_env, only: dp => real64
+  use, intrinsic :: iso_fortran_env, only: dp => real64, compiler_version
   implicit none
   private
   public :: dp, ccnq_failed, ccnq_status_message
 
   real(dp), parameter, public :: pi = 3.14159265358979323846_dp
+
+  !> Whether TRANSFER compiles to a plain move. Flang calls its run-time library, which allocates.
+  logical, parameter, public :: cheap_transfer = index(compiler_version(), "flang") == 0
 
   !> Points are worked on in blocks of this many, so that scratch space has a fixed size.
   integer, parameter, public :: block_size = 64

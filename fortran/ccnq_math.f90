@@ -5,7 +5,7 @@
 !> last place, and the sums fix their order of addition.
 module ccnq_math
   use, intrinsic :: iso_fortran_env, only: int64
-  use ccnq_base, only: dp
+  use ccnq_base, only: dp, cheap_transfer
   implicit none
   private
   public :: vector_exp, vector_expm1, rough_exp, vector_log, vector_log1p, dot, total, solve_positive
@@ -50,7 +50,7 @@ contains
       r4 = r2*r2
       series = ((c(2) + c(3)*r) + r2*(c(4) + c(5)*r)) &
                + r4*(((c(6) + c(7)*r) + r2*(c(8) + c(9)*r)) + r4*((c(10) + c(11)*r) + r2*(c(12) + c(13)*r)))
-      power = transfer(shiftl(int(k, int64), 52), power)
+      power = power_of_two(k)
       y(i) = power*(r + r2*series) + (power - offset)
     end do
   end subroutine exp_less
@@ -67,10 +67,20 @@ contains
       k = int(x(i)*(1/log(2.0_dp)) + 1023.5_dp)
       r = x(i) - (k - 1023)*log(2.0_dp)
       r2 = r*r
-      y(i) = transfer(shiftl(int(k, int64), 52), r) &
-             *((1 + r) + r2*((0.5_dp + r*(1.0_dp/6)) + r2*(1.0_dp/24 + r*(1.0_dp/120))))
+      y(i) = power_of_two(k)*((1 + r) + r2*((0.5_dp + r*(1.0_dp/6)) + r2*(1.0_dp/24 + r*(1.0_dp/120))))
     end do
   end subroutine rough_exp
+
+  !> 2**(biased - 1023), for biased from 0 to 2046.
+  pure real(dp) function power_of_two(biased)
+    integer, intent(in) :: biased
+
+    if (cheap_transfer) then
+      power_of_two = transfer(shiftl(int(biased, int64), 52), 1.0_dp)
+    else
+      power_of_two = scale(1.0_dp, biased - 1023)
+    end if
+  end function power_of_two
 
   !> y = ln x for normal positive x, from x = 2**k m and the series of 2 atanh((m - 1)/(m + 1)).
   pure subroutine vector_log(n, x, y)
@@ -85,9 +95,14 @@ contains
     real(dp) :: k, m, s, s2, s4, s8, series
 
     do i = 1, n
-      bits = transfer(x(i), bits) + (one - root_half)
-      k = real(int(shiftr(bits, 52)) - 1023, dp)
-      m = transfer(iand(bits, fraction_mask) + root_half, m)
+      if (cheap_transfer) then
+        bits = transfer(x(i), bits) + (one - root_half)
+        k = real(int(shiftr(bits, 52)) - 1023, dp)
+        m = transfer(iand(bits, fraction_mask) + root_half, m)
+      else
+        k = exponent(x(i)*sqrt(0.5_dp))
+        m = x(i)*power_of_two(1023 - int(k))
+      end if
       s = (m - 1)/(m + 1)
       s2 = s*s
       s4 = s2*s2

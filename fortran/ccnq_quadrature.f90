@@ -8,7 +8,7 @@
 !> Moments that no population has end at the nearest ones that some population does.
 module ccnq_quadrature
   use ccnq_base, only: dp, pi, block_size, max_order, ccnq_max_moments, diameter_limits, kappa_limits, &
-                       ccnq_ok, ccnq_adjusted
+                       ccnq_ok, ccnq_adjusted, ccnq_not_converged
   use ccnq_bivariate, only: moment_scales, guide_moments
   use ccnq_definition, only: moment_set, ccnq_activation_kernel
   use ccnq_kohler, only: kelvin_diameter, critical_supersaturation, activation_diameter
@@ -59,6 +59,7 @@ contains
     where (set%kernels(1, :) == ccnq_activation_kernel) scale(:m) = abs(moments) + faint_class
     residual = maxval(abs(found(:m) - moments)/scale(:m))
     if (residual > consistent) status = ccnq_adjusted
+    if (n == 0) status = ccnq_not_converged
   end subroutine find_points
 
   !> For a set that holds its reconstruction's kernels.
@@ -161,7 +162,7 @@ contains
     do j = across + 3, n
       diameter(j) = 1.7_dp*diameter(j - 1)
     end do
-    diameter = held_diameter(set, diameter)
+    call hold_diameters(set, n, diameter)
     call offer(set, 1, diameter(across + 1:), kappa, fit)
     call offer(set, n, diameter, kappa, fit)
   end subroutine offer_bulk_row
@@ -197,7 +198,7 @@ contains
     real(dp), intent(in) :: distance
     type(point_fit), intent(inout) :: fit
     real(dp) :: diameter(neighbours*most), kappa(neighbours*most), supersaturation(block_size), factor, kelvin
-    integer :: n, side
+    integer :: n, side, i
 
     n = fit%points
     kelvin = reference_kelvin(set)
@@ -210,8 +211,9 @@ contains
         diameter(sized + 1:sized + n) = fit%diameter(:n)*factor
         kappa(sized + 1:sized + n) = fit%kappa(:n)
         ! Below about 0.01 A/D a particle acts as an insoluble one, so the steps may reach zero from there.
-        kappa(mixed + 1:mixed + n) = held_kappa(set, fit%kappa(:n)*factor**3 &
-                                                + (factor**3 - 1)*0.01_dp*kelvin/fit%diameter(:n))
+        do i = 1, n
+          kappa(mixed + i) = held_kappa(set, fit%kappa(i)*factor**3 + (factor**3 - 1)*0.01_dp*kelvin/fit%diameter(i))
+        end do
         if (set%guides == 0) then
           call activation_diameter(n, kelvin, supersaturation, kappa(mixed + 1:), diameter(mixed + 1:))
         else
@@ -219,7 +221,7 @@ contains
         end if
       end associate
     end do
-    diameter(:neighbours*n) = held_diameter(set, diameter(:neighbours*n))
+    call hold_diameters(set, neighbours*n, diameter)
     call offer(set, neighbours*n, diameter, kappa, fit)
   end subroutine offer_neighbours
 
@@ -229,17 +231,18 @@ contains
     reference_kelvin = kelvin_diameter(set%options%constants, set%options%reference_temperature)
   end function reference_kelvin
 
-  elemental real(dp) function held_diameter(set, diameter)
+  pure subroutine hold_diameters(set, n, diameter)
     type(moment_set), intent(in) :: set
-    real(dp), intent(in) :: diameter
+    integer, intent(in) :: n
+    real(dp), intent(inout) :: diameter(n)
     real(dp) :: ends(2)
 
     ends = diameter_limits*[1.000001_dp, 0.999999_dp]  ! still inside when rounded to real32
     if (set%has_legendre) ends = set%options%diameter_range
-    held_diameter = min(max(diameter, ends(1)), ends(2))
-  end function held_diameter
+    diameter = min(max(diameter, ends(1)), ends(2))
+  end subroutine hold_diameters
 
-  elemental real(dp) function held_kappa(set, kappa)
+  pure real(dp) function held_kappa(set, kappa)
     type(moment_set), intent(in) :: set
     real(dp), intent(in) :: kappa
 

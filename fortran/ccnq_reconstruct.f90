@@ -123,8 +123,8 @@ contains
       core = 100
     else
       middle = log(set%options%activation_centre)
-      ends(1) = min(centre - 6*width, middle - 10*set%options%activation_width)
-      ends(2) = max(centre + 6*width, middle + 10*set%options%activation_width)
+      ends(1) = min(centre - 6*width, middle - 24*set%options%activation_width)
+      ends(2) = max(centre + 6*width, middle + 24*set%options%activation_width)
       core = width
     end if
     ends = asinh((ends - centre)/core)

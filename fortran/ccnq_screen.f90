@@ -4,7 +4,8 @@
 !> Non-negative IEEE numbers have the same order as their bit patterns.
 module ccnq_screen
   use, intrinsic :: iso_fortran_env, only: int32, int64, real32
-  use ccnq_base, only: dp
+  use, intrinsic :: ieee_arithmetic, only: ieee_is_finite
+  use ccnq_base, only: dp, cheap_transfer
   implicit none
   private
   public :: widen, within, all_within, bounded
@@ -19,14 +20,18 @@ contains
   pure subroutine widen_real32(x, y)
     real(real32), intent(in) :: x(:)
     real(dp), intent(out) :: y(size(x))
-    integer(int32) :: bits
+    logical :: finite
     integer :: i
 
     do i = 1, size(x)
-      bits = transfer(x(i), bits)
-      ! Converting a signalling NaN would trap, so make it an infinity, which is just as invalid.
-      if (ibits(bits, 23, 8) == 255) bits = shiftl(255_int32, 23)
-      y(i) = real(transfer(bits, 0.0_real32), dp)
+      ! Converting a signalling NaN would trap, so put a value that is just as invalid.
+      if (cheap_transfer) then
+        finite = ibits(transfer(x(i), 0_int32), 23, 8) /= 255
+      else
+        finite = ieee_is_finite(x(i))
+      end if
+      y(i) = -huge(y)
+      if (finite) y(i) = real(x(i), dp)
     end do
   end subroutine widen_real32
 
@@ -40,8 +45,10 @@ contains
   !> Whether x lies within limits that are not negative. Minus zero counts as zero.
   pure logical function within(x, limits)
     real(dp), intent(in) :: x, limits(2)
+    real(dp) :: list(1)
 
-    within = all_within(1, [x], limits)
+    list = x
+    within = all_within(1, list, limits)
   end function within
 
   pure logical function all_within(n, x, limits)
@@ -50,6 +57,15 @@ contains
     integer(int64) :: bits, low, high, outside
     integer :: i
 
+    if (.not. cheap_transfer) then
+      all_within = .false.
+      do i = 1, n
+        if (.not. ieee_is_finite(x(i))) return
+        if (x(i) < limits(1) .or. x(i) > limits(2)) return
+      end do
+      all_within = .true.
+      return
+    end if
     low = transfer(limits(1), low)
     high = transfer(limits(2), high)
     outside = 0
@@ -66,7 +82,12 @@ contains
   elemental logical function bounded(x, limit)
     real(dp), intent(in) :: x, limit
 
-    bounded = ibclr(transfer(x, 0_int64), 63) <= transfer(limit, 0_int64)
+    if (cheap_transfer) then
+      bounded = ibclr(transfer(x, 0_int64), 63) <= transfer(limit, 0_int64)
+    else
+      bounded = ieee_is_finite(x)
+      if (bounded) bounded = abs(x) <= limit
+    end if
   end function bounded
 
 end module ccnq_screen
