@@ -7,6 +7,7 @@
 module ccnq_recombine
   use ccnq_base, only: dp, block_size, ccnq_max_moments
   use ccnq_definition, only: moment_set
+  use ccnq_eliminate, only: eliminate, most_columns
   use ccnq_math, only: dot
   use ccnq_moments, only: kernel_table
   implicit none
@@ -74,14 +75,19 @@ contains
     integer, intent(in) :: m, capacity
     integer, intent(inout) :: n
     real(dp), intent(inout) :: diameter(capacity), kappa(capacity), number(capacity), table(capacity, m)
-    real(dp) :: sums(2*most, most), factor(2*most)
-    integer :: start(2*most + 1), source(most_points), groups, g, i, row
+    real(dp) :: sums(most_columns, most), factor(most_columns)
+    integer :: start(most_columns + 1), source(most_points), groups, g, i, row
 
-    groups = min(n, 2*m)
+    ! For a few points, one wide elimination is cheaper than several rounds.
+    groups = merge(n, 2*m, n <= min(6*m, most_columns))
     do g = 0, groups
       start(g + 1) = 1 + g*n/groups
     end do
     do row = 1, m
+      if (groups == n) then
+        sums(:n, row) = number(:n)*table(:n, row)
+        cycle
+      end if
       do g = 1, groups
         sums(g, row) = dot(start(g + 1) - start(g), number(start(g):), table(start(g):, row))
       end do
@@ -105,66 +111,5 @@ contains
       end do
     end do
   end subroutine halve
-
-  !> Finds factors >= 0, at most m of them positive, such that sum(factor*a(:, row)) = sum(a(:, row)).
-  pure subroutine eliminate(n, m, a, factor)
-    integer, intent(in) :: n, m
-    real(dp), intent(inout) :: a(2*most, m)
-    real(dp), intent(out) :: factor(n)
-    integer :: basic(most), row, j, blocking
-    logical :: free(2*most)
-    real(dp) :: way
-
-    do row = 1, m
-      a(:n, row) = a(:n, row)*(1/max(sum(abs(a(:n, row))), 1.0e-290_dp))
-    end do
-    ! Gauss-Jordan on each row's largest entry, which favours keeping the heavy columns.
-    free(:n) = .true.
-    do row = 1, m
-      j = maxloc(abs(a(:n, row)), dim=1)
-      basic(row) = 0
-      if (abs(a(j, row)) < 1.0e-15_dp) cycle
-      basic(row) = j
-      free(j) = .false.
-      call pivot(n, m, a, j, row)
-    end do
-
-    ! Hand each other column's weight to the basis. If one of those runs out first, they trade places.
-    factor = 1
-    do j = 1, n
-      if (.not. free(j)) cycle
-      way = 1
-      blocking = 0
-      do row = 1, m
-        if (basic(row) == 0) cycle
-        if (factor(basic(row)) + way*a(j, row) >= -1.0e-15_dp) cycle
-        way = -factor(basic(row))/a(j, row)
-        blocking = row
-      end do
-      do row = 1, m
-        if (basic(row) > 0) factor(basic(row)) = max(factor(basic(row)) + way*a(j, row), 0.0_dp)
-      end do
-      factor(j) = 1 - way
-      if (blocking == 0) cycle
-      factor(basic(blocking)) = 0
-      basic(blocking) = j
-      call pivot(n, m, a, j, blocking)
-    end do
-  end subroutine eliminate
-
-  pure subroutine pivot(n, m, a, column, row)
-    integer, intent(in) :: n, m, column, row
-    real(dp), intent(inout) :: a(2*most, m)
-    real(dp) :: leading(2*most), multiple
-    integer :: i
-
-    leading(:n) = a(:n, row)*(1/a(column, row))
-    leading(column) = 1
-    do i = 1, m
-      multiple = a(column, i)
-      a(:n, i) = a(:n, i) - multiple*leading(:n)
-    end do
-    a(:n, row) = leading(:n)
-  end subroutine pivot
 
 end module ccnq_recombine

@@ -59,3 +59,28 @@ public :: ccnq_activated_share
 interface ccnq_activated_share
   module procedure cell_activated_share, batch_activated_share
 end interface ccnq_activated_share
+
+public :: ccnq_mix_air
+interface ccnq_mix_air
+  module procedure cell_mix_air, batch_mix_air
+end interface ccnq_mix_air
+
+public :: ccnq_remove
+interface ccnq_remove
+  module procedure cell_remove, batch_remove
+end interface ccnq_remove
+
+public :: ccnq_condense
+interface ccnq_condense
+  module procedure cell_condense, batch_condense
+end interface ccnq_condense
+
+public :: ccnq_coagulate
+interface ccnq_coagulate
+  module procedure cell_coagulate, batch_coagulate
+end interface ccnq_coagulate
+
+public :: ccnq_brownian_kernel
+interface ccnq_brownian_kernel
+  module procedure cell_brownian_kernel
+end interface ccnq_brownian_kernel

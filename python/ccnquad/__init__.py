@@ -3,7 +3,7 @@
 The names in ``__all__`` and those that the manual documents are stable. Everything else is internal.
 """
 
-from ccnquad import fields
+from ccnquad import dynamics, fields
 from ccnquad.bounds import ccn_bounds
 from ccnquad.checks import CcnquadWarning
 from ccnquad.compression import compress
@@ -29,6 +29,7 @@ __all__ = [
     "compress",
     "critical_supersaturation",
     "critical_wet_diameter",
+    "dynamics",
     "fields",
     "quadrature",
     "read",
