@@ -34,16 +34,22 @@ contains
     real(dp), intent(in) :: moments(set%moments)
     integer, intent(out) :: n, status
     real(dp), intent(out) :: diameter(most), kappa(most), number(most), residual
-    real(dp) :: scale(most), found(most)
+    real(dp) :: aim(most), scale(most), found(most)
     type(point_fit) :: fit
     integer :: m
 
     m = set%moments
-    call moment_scales(set, moments, scale)
+    aim(:m) = moments
+    if (set%kappa_volume_row > 0) aim(set%kappa_volume_row) = max(aim(set%kappa_volume_row), 0.0_dp)
+    call moment_scales(set, aim, scale)
+    ! No particle is without volume. Let the other moments decide, and the residual tell.
+    if (set%volume_row > 0) then
+      if (aim(set%volume_row) <= 0) scale(set%volume_row) = 1
+    end if
     if (set%guides == 0) then
-      call fit_direct(set, moments, scale, fit, status)
+      call fit_direct(set, aim, scale, fit, status)
     else
-      call fit_guided(set, moments, scale, fit, status)
+      call fit_guided(set, aim, scale, fit, status)
     end if
 
     n = fit%points
@@ -56,8 +62,9 @@ contains
     number(:n) = number(:n)/max(sum(number(:n)), tiny(residual))
     found(:m) = 0
     call add_moments(set, n, diameter, kappa, number, found)
+    call moment_scales(set, moments, scale)
     where (set%kernels(1, :) == ccnq_activation_kernel) scale(:m) = abs(moments) + faint_class
-    residual = maxval(abs(found(:m) - moments)/scale(:m))
+    residual = maxval(abs(found(:m) - moments)/max(scale(:m), abs(found(:m))))
     if (residual > consistent) status = ccnq_adjusted
     if (n == 0) status = ccnq_not_converged
   end subroutine find_points
@@ -147,7 +154,10 @@ contains
     kappa = 0.3_dp
     volume = 0
     if (set%volume_row > 0) volume = max(moments(set%volume_row), 0.0_dp)
-    if (volume > 1.0e-60_dp .and. set%kappa_volume_row > 0) kappa = held_kappa(set, moments(set%kappa_volume_row)/volume)
+    if (set%kappa_volume_row > 0) then
+      if (volume > 1.0e-60_dp) kappa = held_kappa(set, moments(set%kappa_volume_row)/volume)
+      if (moments(set%kappa_volume_row) <= 0) kappa = 0
+    end if
     do j = 1, across
       associate (place => (j - 1)*real(shape%cells, dp)/(across - 1))
         associate (cell => min(int(place), shape%cells - 1))

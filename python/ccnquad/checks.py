@@ -32,7 +32,10 @@ def real_array(name: str, values: ArrayLike) -> FloatArray:
     except ValueError as error:
         raise ValueError(f"{name} must be a regular array of real numbers: {error}") from None
     if array.dtype.kind == "O" and all(isinstance(item, int | float) for item in array.flat):
-        return array.astype(np.float64)
+        try:
+            return array.astype(np.float64)
+        except OverflowError:
+            raise ValueError(f"{name} holds a number too large for float64") from None
     if array.dtype.kind not in "fiu":
         raise ValueError(f"{name} must hold real numbers, not values of type {array.dtype}")
     return array.astype(np.float64, copy=False)

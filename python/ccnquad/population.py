@@ -62,6 +62,9 @@ class Population:
             object.__setattr__(self, name, owned)
         object.__setattr__(self, "temperature", checks.temperature(temperature))
 
+    def __reduce__(self) -> tuple[type["Population"], tuple[FloatArray, FloatArray, FloatArray, float]]:
+        return Population, (self.dry_diameter, self.kappa, self.number, self.temperature)
+
     def __len__(self) -> int:
         return self.dry_diameter.size
 

@@ -51,7 +51,16 @@ def run(folder, flags, rounds=30):
     compiler = os.environ.get("FC", "gfortran")
     sources = [ROOT / line for line in (ROOT / "fortran" / "sources.txt").read_text().split()]
     subprocess.run([compiler, "-O2", "-c", HERE / "modal_peer.f90"], cwd=folder, check=True)
-    build = [compiler, *flags, "-fopenmp", *sources, HERE / "cell_cost.f90", "modal_peer.o", "-o", "cell_cost"]
+    build = [
+        compiler,
+        *flags,
+        "-fopenmp",
+        *sources,
+        HERE / "cell_cost.f90",
+        "modal_peer.o",
+        "-o",
+        "cell_cost",
+    ]
     subprocess.run(build, cwd=folder, check=True)
     command = [folder / "cell_cost", "cells", "results", str(rounds)]
     lines = subprocess.check_output(command, cwd=folder, text=True).splitlines()
