@@ -4,6 +4,7 @@ Results, warnings and errors come back in the items' order, and BLAS is held to 
 does not depend on where the work ran.
 """
 
+import logging
 import os
 import signal
 import threading
@@ -14,7 +15,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 from importlib import import_module
-from typing import Any, Final, TypeVar
+from typing import Any, Final, NamedTuple, TypeVar
 
 from ccnquad import native
 from ccnquad.checks import CcnquadWarning
@@ -27,6 +28,14 @@ _Task = Callable[[], Any]
 _MAX_JOBS: Final = 4096
 _CONNECT_SECONDS: Final = 10
 _task_state = threading.local()
+
+
+class _Outcome(NamedTuple):
+    """What a task did on a worker. Its error travels as a value, to tell it from one of the connection."""
+
+    result: Any
+    error: Exception | None
+    warnings: list[Warning | str]
 
 
 @dataclass(frozen=True)
@@ -52,12 +61,14 @@ def workers(jobs: int | None = None, scheduler: str | None = None) -> Iterator[W
     with _one_blas_thread():
         if scheduler is not None:
             with _cluster(scheduler) as client:
-                yield Workers(partial(_on_cluster, client, scheduler))
+                yield Workers(lambda tasks: _unpack(_on_cluster(client, scheduler, tasks)))
         elif count == 1:
             yield Workers(_here)
         else:
             with _processes(count) as pool:
-                yield Workers(partial(_on_processes, pool))
+                yield Workers(
+                    lambda tasks: _unpack(_on_processes(pool, tasks)) if tasks[1:] else _here(tasks)
+                )
 
 
 def _cores() -> int:
@@ -103,15 +114,12 @@ def _follow_parent() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _on_processes(pool: Any, tasks: list[_Task]) -> Iterator[Any]:
+def _on_processes(pool: Any, tasks: list[_Task]) -> Iterator[_Outcome]:
     from concurrent.futures import BrokenExecutor
 
-    if len(tasks) < 2:
-        yield from _here(tasks)
-        return
     try:
         with _interrupts_held():
-            futures = [pool.submit(_remote, native.VARIANT, task) for task in tasks]
+            futures = deque(pool.submit(_remote, native.VARIANT, task) for task in tasks)
         yield from _collect(futures)
     except BrokenExecutor:
         raise ChildProcessError("a worker process died; if memory ran out, use fewer jobs") from None
@@ -132,18 +140,22 @@ def _interrupts_held() -> Iterator[None]:
 
 @contextmanager
 def _cluster(address: str) -> Iterator[Any]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise ValueError("a scheduler needs Dask: pip install 'ccnquad[dask]'") from None
     # Without an address Dask would start a cluster of its own, and without a host it would guess one.
     host, _, port = address.rpartition("://")[2].rpartition(":")
     if not host or not port.isdecimal() or int(port) > 65535:
         raise ValueError(f"scheduler {address!r} is not an address of the form tcp://HOST:PORT")
     try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError("a scheduler needs Dask: pip install 'ccnquad[dask]'") from None
+    try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
         raise ConnectionError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    # A lost scheduler is reported in one line, without the tracebacks of Dask's attempts to reconnect.
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
     try:
         if not client.nthreads():
             warnings.warn(
@@ -152,9 +164,10 @@ def _cluster(address: str) -> Iterator[Any]:
         yield client
     finally:
         client.close()
+        logger.setLevel(level)
 
 
-def _on_cluster(client: Any, address: str, tasks: list[_Task]) -> Iterator[Any]:
+def _on_cluster(client: Any, address: str, tasks: list[_Task]) -> Iterator[_Outcome]:
     from concurrent.futures import CancelledError
 
     from distributed import KilledWorker
@@ -162,27 +175,31 @@ def _on_cluster(client: Any, address: str, tasks: list[_Task]) -> Iterator[Any]:
 
     try:
         # The scheduler runs a lost worker's tasks again elsewhere.
-        yield from _collect(client.map(partial(_remote, native.VARIANT), tasks, pure=False))
+        yield from _collect(deque(client.map(partial(_remote, native.VARIANT), tasks, pure=False)))
     except KilledWorker:
         raise ChildProcessError(f"workers at {address} keep dying; they may lack memory") from None
-    except (CancelledError, ClosedClientError):
+    except (CancelledError, ClosedClientError, OSError):
         raise ConnectionError(f"lost the Dask scheduler at {address}") from None
     except ImportError as error:
         raise ValueError(f"the workers at {address} need this release of ccnquad: {error}") from None
 
 
-def _collect(futures: list[Any]) -> Iterator[Any]:
-    waiting = deque(futures)
-    del futures  # so that each result is freed once it has been used
-    while waiting:
-        result, raised = waiting.popleft().result()
-        for warning in raised:
+def _collect(futures: deque[Any]) -> Iterator[_Outcome]:
+    """Each result in turn, freed once it has been used."""
+    while futures:
+        yield futures.popleft().result()
+
+
+def _unpack(outcomes: Iterator[_Outcome]) -> Iterator[Any]:
+    for outcome in outcomes:
+        for warning in outcome.warnings:
             warnings.warn(warning, stacklevel=2)
-        yield result
+        if outcome.error:
+            raise outcome.error
+        yield outcome.result
 
 
-def _remote(variant: str, task: _Task) -> tuple[Any, list[Warning | str]]:
-    """Run a task on a worker, and return its result with its warnings."""
+def _remote(variant: str, task: _Task) -> _Outcome:
     _prepare_worker()
     raised: list[Warning | str] = []
     if variant != native.VARIANT:
@@ -194,7 +211,9 @@ def _remote(variant: str, task: _Task) -> tuple[Any, list[Warning | str]]:
         )
     _task_state.raised = raised
     try:
-        return task(), raised
+        return _Outcome(task(), None, raised)
+    except (ValueError, OSError) as error:
+        return _Outcome(None, error, raised)
     finally:
         del _task_state.raised
 
