@@ -13,7 +13,7 @@ from ccnquad.population import Population
 
 # Relative misfits of a moment: accepted from a vertex, worth a warning, and too large for an answer.
 _EXACT: Final = 1e-10
-NOTICEABLE: Final = 1e-6
+_NOTICEABLE: Final = 1e-6
 _HOPELESS: Final = 0.1
 
 
@@ -119,7 +119,7 @@ def _compactness_cost(seeds: Population, diameter: FloatArray, kappa: FloatArray
     cubes = seeds.number * seeds.dry_diameter**3
     relative = diameter / np.cbrt(cubes.sum() / seeds.total_number)
     bulk_kappa = cubes @ seeds.kappa / cubes.sum()
-    distance = np.log(relative) ** 2 + np.log((kappa + 0.01) / (bulk_kappa + 0.01)) ** 2
+    distance = np.log(relative) ** 2 + 4 * np.log((kappa + 0.01) / (bulk_kappa + 0.01)) ** 2
     return np.asarray((1 + relative**3) * distance)
 
 
@@ -134,7 +134,7 @@ def seed_points(moment_set: MomentSet, moments: FloatArray, temperature: float, 
     nearest = f"no population has these moments of {moment_set.name!r}; the nearest found misses one by {misfit:.2g}"
     if misfit > _HOPELESS:
         raise ValueError(f"moments: {nearest} (relative). Check their order and units")
-    if misfit > NOTICEABLE:
+    if misfit > _NOTICEABLE:
         warnings.warn(f"{nearest} (relative), and is used", CcnquadWarning, stacklevel=4)
     elif adjusted and guided and moment_set._native.points > len(moment_set):
         warnings.warn(

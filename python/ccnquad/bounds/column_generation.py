@@ -6,7 +6,7 @@ the prices y, then no population with moments m can count more than y·m + p·(i
 y, so a program that stops early gives a wider bound, not a wrong one.
 """
 
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,11 +15,14 @@ from ccnquad import checks, linear_program, tables
 from ccnquad.bounds import search, simplex
 from ccnquad.bounds.search import Goals, Points, Space
 from ccnquad.checks import FloatArray
+from ccnquad.kernels import number_rows
 from ccnquad.moment_set import MomentSet
 from ccnquad.population import Population
 
 # A program stops when its bound is this close to a fraction that some population attains.
-_GAP: Final = 1e-4
+_GAP: Final = 2e-4
+# The search gives up on a peak once it is worth a column, so the greatest profit may be higher than it reports.
+_CAUTION: Final = 4
 _MOST_ROUNDS: Final = 40
 # What a relative misfit of a moment costs. On the boundary of moment space the prices would grow without end.
 _HIGHEST_PRICE: Final = 1e5
@@ -77,16 +80,26 @@ class _Programs:
         unsigned = np.array([kernel.kind != "legendre" for kernel in moment_set.kernels], float)
         scale = np.maximum(np.abs(table) @ share, np.where(unsigned, np.maximum(moments, 1e-60), 1e-2))
         self.space = Space(moment_set, seeds.temperature, scale, unsigned)
-        self.meshes = search.meshes(self.space)
+        self.meshes = search.meshes(self.space, seeds)
         self.seeds = seeds
-        # The seeds' moments are sure to be feasible. Unless the given ones are plainly not, both are covered.
-        self.target, given = table @ share / scale, moments / scale
-        close = np.abs(given - self.target).max() <= linear_program.NOTICEABLE
-        self.covered = np.array([self.target, given if close else self.target])
+        self.number_prices = scale * np.isin(np.arange(scale.size), number_rows(moment_set.kernels))
+        # Where the seeds miss the moments, perhaps no population has them, so the seeds' own are covered too.
+        given, nearest = moments / scale, table @ share / scale
+        self.targets = [given] if np.abs(given - nearest).max() * _HIGHEST_PRICE < _GAP else [given, nearest]
 
     def greatest(self, goals: Goals) -> FloatArray:
         """For each goal, a fraction of the number that no population's counted particles exceed."""
-        count, rows = goals.active.size, self.target.size
+        return np.asarray(np.max([self._greatest(goals, target) for target in self.targets], axis=0))
+
+    def _greatest(self, goals: Goals, target: FloatArray) -> FloatArray:
+        prices, bound = self._generate(goals, target)
+        starts = _joined(*(mesh.best_of_each_kappa(goals, prices) for mesh in self.meshes))
+        profit = search.climb(self.space, goals, prices, Points(*starts))[1]
+        return np.clip(np.maximum(bound, self._proven(prices, profit, target)), 0, 1)
+
+    def _generate(self, goals: Goals, target: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Solve on a few columns, search for better ones, and repeat. Return the best prices and their bound."""
+        count, rows = goals.active.size, target.size
         kappa = search.kappa_nodes(self.space.moment_set)
         threshold = self.space.diameter(goals.supersaturation[:, np.newaxis], kappa)
         edge = Points(*np.broadcast_arrays(threshold, kappa, 1.0))
@@ -94,43 +107,49 @@ class _Programs:
         seeds = Points(*np.broadcast_arrays(self.seeds.dry_diameter, self.seeds.kappa, seeded.astype(float)))
 
         # Slack columns make up the first basis. They stand at a particle's place only to keep the shapes regular.
-        signs = np.where(self.target < 0, -1.0, 1.0)
-        slack = np.tile(np.vstack([np.diag(signs), -np.diag(signs)]), (count, 1, 1))
-        slack_gain = np.full((count, 2 * rows), -_HIGHEST_PRICE)
-        nowhere = Points(*(np.repeat(values[:, :1], 2 * rows, axis=1) for values in seeds))
-        basis = (slack[:, :rows], slack_gain[:, :rows], *(values[:, :rows] for values in nowhere))
-        standing = _joined((slack, slack_gain, *nowhere), self._entries(seeds))
-        fresh = self._entries(edge)
+        signs = np.diag(np.where(target < 0, -1.0, 1.0))
+        slack = np.tile(np.vstack([signs, -signs]), (count, 1, 1))
+        nowhere = (np.repeat(values[:, :1], 2 * rows, axis=1) for values in seeds)
+        standing = _joined((slack, np.full(slack.shape[:2], -_HIGHEST_PRICE), *nowhere), self._entries(seeds))
+        basis, fresh = tuple(part[:, :rows] for part in standing), self._entries(edge)
 
+        # At first every particle is priced at its number, which proves the bound 1.
+        best = np.tile(self.number_prices, (count, 1))
         bound, live = np.ones(count), np.arange(count)
         for _ in range(_MOST_ROUNDS):
-            pool = _joined(basis, standing, fresh)
-            chosen, prices = simplex.maximise(pool[0], pool[1], self.target)
-            basis = tuple(part[np.arange(live.size)[:, np.newaxis], chosen] for part in pool)
+            pool = _joined(basis, _taken(standing, live), fresh)
+            chosen, prices = simplex.maximise(pool[0], pool[1], target)
+            basis = _taken(pool, (np.arange(live.size)[:, np.newaxis], chosen))
+            own = goals.taken(live)
             starts = _joined(
                 basis[2:],
-                search.threshold_peaks(self.space, edge, prices, 3),
-                *(mesh.peaks(goals, prices, 2 + rows // 2) for mesh in self.meshes),
+                _taken(seeds, live),
+                search.threshold_peaks(self.space, Points(*_taken(edge, live)), prices, 3),
+                *(mesh.peaks(own, prices, 2 + rows // 2) for mesh in self.meshes),
             )
-            peaks, profit = search.climb(self.space, goals, prices, Points(*starts))
-            proven = (prices + np.maximum(profit, 0)[:, np.newaxis] * self.space.unsigned) @ self.covered.T
-            bound[live] = np.minimum(bound[live], proven.max(axis=1))
-            unsettled = bound[live] - prices @ self.target > _GAP
+            peaks, profit = search.climb(self.space, own, prices, Points(*starts))
+            proven = self._proven(prices, profit, target)
+            better = proven < bound[live]
+            best[live[better]], bound[live[better]] = prices[better], proven[better]
+            unsettled = bound[live] - np.maximum(prices @ target, 0) > _GAP
             live = live[unsettled]
             if not live.size:
                 break
-            fresh = self._entries(Points(*(values[unsettled] for values in peaks)))
-            basis, standing = (tuple(part[unsettled] for part in parts) for parts in (basis, standing))
-            goals, edge = (
-                Goals(*(part[unsettled] for part in goals)),
-                Points(*(part[unsettled] for part in edge)),
-            )
-        return np.maximum(bound, 0)
+            basis, fresh = _taken(basis, unsettled), self._entries(Points(*_taken(peaks, unsettled)))
+        return best, bound
+
+    def _proven(self, prices: FloatArray, profit: FloatArray, target: FloatArray) -> FloatArray:
+        return np.asarray(prices @ target + _CAUTION * np.maximum(profit, 0) * (self.space.unsigned @ target))
 
     def _entries(self, points: Points) -> tuple[FloatArray, ...]:
+        """Columns, gains and the points themselves, each as (program, entry)."""
         columns, gain = self.space.columns(points.diameter, points.kappa)
         return columns, gain * points.counted, *points
 
 
 def _joined(*groups: tuple[FloatArray, ...]) -> tuple[FloatArray, ...]:
     return tuple(np.concatenate(parts, axis=1) for parts in zip(*groups, strict=True))
+
+
+def _taken(group: tuple[FloatArray, ...], index: Any) -> tuple[FloatArray, ...]:
+    return tuple(part[index] for part in group)

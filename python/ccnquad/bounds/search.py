@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from typing import Final, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ccnquad import checks, tables
 from ccnquad.checks import FloatArray
 from ccnquad.kohler import activation_diameter, critical_supersaturation
 from ccnquad.moment_set import MomentSet
+from ccnquad.population import Population
 
 _KAPPAS: Final = np.concatenate(
     [[0], np.geomspace(1e-12, 1e-4, 12, endpoint=False), np.geomspace(1e-4, checks.KAPPA_RANGE[1], 30)]
@@ -37,6 +38,9 @@ class Goals(NamedTuple):
 
     supersaturation: FloatArray
     active: NDArray[np.bool_]
+
+    def taken(self, index: NDArray[np.intp] | NDArray[np.bool_]) -> "Goals":
+        return Goals(self.supersaturation[index], self.active[index])
 
     def counts(self, critical: FloatArray) -> NDArray[np.bool_]:
         """Which of the particles with these s_c each program counts, as (program, particle)."""
@@ -63,13 +67,17 @@ class Space:
         gain = 1 / (self.unsigned @ table)
         return (table * gain).T.reshape(*diameter.shape, len(table)), gain.reshape(diameter.shape)
 
-    def critical(self, diameter: FloatArray, kappa: FloatArray) -> FloatArray:
-        return critical_supersaturation(
-            diameter, kappa, self.temperature, constants=self.moment_set.constants
-        )
+    def critical(
+        self, diameter: FloatArray, kappa: FloatArray, temperature: ArrayLike | None = None
+    ) -> FloatArray:
+        kelvins = self.temperature if temperature is None else temperature
+        return critical_supersaturation(diameter, kappa, kelvins, constants=self.moment_set.constants)
 
-    def diameter(self, critical: FloatArray, kappa: FloatArray) -> FloatArray:
-        exact = activation_diameter(critical, kappa, self.temperature, constants=self.moment_set.constants)
+    def diameter(
+        self, critical: FloatArray, kappa: FloatArray, temperature: ArrayLike | None = None
+    ) -> FloatArray:
+        kelvins = self.temperature if temperature is None else temperature
+        exact = activation_diameter(critical, kappa, kelvins, constants=self.moment_set.constants)
         return np.clip(exact, *checks.DIAMETER_RANGE)
 
 
@@ -83,34 +91,55 @@ class Mesh:
 
     def peaks(self, goals: Goals, prices: FloatArray, count: int) -> Points:
         """For each program, the nodes at the highest peaks of profit as seen along either axis."""
-        counted = goals.counts(self.critical)
-        profit = counted * self.gain
-        profit -= prices @ self.columns.T
-        profit = profit.reshape(len(prices), *self.kappa.shape)
+        profit, counted = self._profit(goals, prices)
         program = np.arange(len(prices))[:, np.newaxis]
         sizes, kappas = _peaks(profit.max(axis=1), count), _peaks(profit.max(axis=2), count // 2)
         row = np.hstack([profit[program, :, sizes].argmax(axis=-1), kappas])
         column = np.hstack([sizes, profit[program, kappas].argmax(axis=-1)])
-        chosen = counted.reshape(profit.shape)[program, row, column]
+        return self._nodes(counted, row, column)
+
+    def best_of_each_kappa(self, goals: Goals, prices: FloatArray) -> Points:
+        """For each program, two nodes in every row. A peak narrower than the mesh can hide from `peaks`."""
+        profit, counted = self._profit(goals, prices)
+        return self._nodes(
+            counted, np.arange(len(self.kappa)).repeat(2), _peaks(profit, 2).reshape(len(prices), -1)
+        )
+
+    def _profit(self, goals: Goals, prices: FloatArray) -> tuple[FloatArray, NDArray[np.bool_]]:
+        counted = goals.counts(self.critical)
+        profit = counted * self.gain
+        profit -= prices @ self.columns.T
+        return profit.reshape(-1, *self.kappa.shape), counted.reshape(-1, *self.kappa.shape)
+
+    def _nodes(self, counted: NDArray[np.bool_], row: NDArray[np.intp], column: NDArray[np.intp]) -> Points:
+        chosen = counted[np.arange(len(counted))[:, np.newaxis], row, column]
         return Points(self.diameter[row, column], self.kappa[row, column], chosen.astype(float))
 
 
-def meshes(space: Space) -> list[Mesh]:
-    """One mesh along lines of equal s_c for activation kernels, and one of equal size for the others."""
+def meshes(space: Space, seeds: Population) -> list[Mesh]:
+    """One mesh along lines of equal s_c for activation kernels, and one of equal size for the others.
+
+    Both have lines through the seeds, where a population of a few sizes has its ridges of profit.
+    """
     given, found = space.moment_set, []
     kappa = kappa_nodes(given)
     activation = any(kernel.kind == "activation" for kernel in given.kernels)
     if activation:
         everywhere = 100 * np.expm1(np.geomspace(1e-12, 600, 100))
-        critical = np.union1d(everywhere, _logistic_nodes(given.activation_centre, given.activation_width))
-        found.append(Mesh(space, space.diameter(critical, kappa[:, np.newaxis]), kappa))
+        varying = _logistic_nodes(given.activation_centre, given.activation_width)
+        seeded = space.critical(seeds.dry_diameter, seeds.kappa, given.reference_temperature)
+        critical = np.unique(np.concatenate([everywhere, varying, seeded]))
+        found.append(
+            Mesh(space, space.diameter(critical, kappa[:, np.newaxis], given.reference_temperature), kappa)
+        )
     sizes = [np.geomspace(*checks.DIAMETER_RANGE, 60)]
     if _has_legendre(given):
         sizes.append(_chebyshev_nodes(given.diameter_range, 120))
     if any(kernel.size_power for kernel in given.kernels):
         sizes.append(_logistic_nodes(given.size_centre, given.size_width))
     if len(sizes) > 1 or not activation:
-        found.append(Mesh(space, np.unique(np.clip(np.concatenate(sizes), *checks.DIAMETER_RANGE)), kappa))
+        diameter = np.clip(np.concatenate([*sizes, seeds.dry_diameter]), *checks.DIAMETER_RANGE)
+        found.append(Mesh(space, np.unique(diameter), kappa))
     return found
 
 
@@ -137,12 +166,16 @@ def climb(space: Space, goals: Goals, prices: FloatArray, starts: Points) -> tup
     diameter, kappa, counted = (values.flatten() for values in starts)
     program = np.repeat(np.arange(shape[0]), shape[1])
     steps = np.tile(_FIRST_STEPS, (diameter.size, 1))
-    ceiling = np.empty(diameter.size)
-    live = np.arange(diameter.size)
+    ceiling = np.full(diameter.size, -np.inf)
+    order = np.lexsort(starts) + shape[1] * np.arange(shape[0])[:, np.newaxis]
+    repeated = np.all(
+        [np.diff(values[order], prepend=-1) == 0 for values in (diameter, kappa, counted)], axis=0
+    )
+    live = order[~repeated]
     for _ in range(_MOST_STEPS):
         own = program[live]
-        sizes, kappas = _neighbours(space, diameter[live], kappa[live], steps[live])
-        _hold_side(space, Goals(*(part[own] for part in goals)), counted[live] > 0, sizes, kappas)
+        sizes, kappas = _neighbours(space, goals.taken(own), diameter[live], kappa[live], steps[live])
+        _hold_side(space, goals.taken(own), counted[live] > 0, sizes, kappas)
         columns, gain = space.columns(sizes, kappas)
         profit = gain * counted[live, np.newaxis] - (columns @ prices[own, :, np.newaxis])[..., 0]
         top = profit.max(axis=1)
@@ -150,7 +183,9 @@ def climb(space: Space, goals: Goals, prices: FloatArray, starts: Points) -> tup
         best = np.where(moved, profit.argmax(axis=1), 0)
         diameter[live], kappa[live] = (values[np.arange(live.size), best] for values in (sizes, kappas))
         # Between the neighbours, a concave peak rises above the centre by no more than they fall below it.
-        margin = top - profit.min(axis=1)
+        # With size resolved, either pair in κ will do.
+        falls = top[:, np.newaxis] - np.minimum(profit[:, 1::2], profit[:, 2::2])
+        margin = np.maximum(falls[:, 0], falls[:, 1:].min(axis=1))
         ceiling[live] = top + margin
         rises = np.stack([profit[:, 1:3].max(axis=1), profit[:, 3:].max(axis=1)], axis=1) > profit[:, :1]
         steps[live] = np.minimum(steps[live] * np.where(rises & moved[:, np.newaxis], 1.5, 0.3), 2.0)
@@ -163,13 +198,19 @@ def climb(space: Space, goals: Goals, prices: FloatArray, starts: Points) -> tup
 
 
 def _neighbours(
-    space: Space, diameter: FloatArray, kappa: FloatArray, steps: FloatArray
+    space: Space, goals: Goals, diameter: FloatArray, kappa: FloatArray, steps: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """Each point, two of another size, two of another κ, and two of another κ but the same s_c."""
+    """Each point, two of another size, two of another κ, and two of another κ but the same s_c.
+
+    That s_c is the air's for a point on its threshold, and elsewhere the one that activation kernels see.
+    """
     size, own = diameter[:, np.newaxis], kappa[:, np.newaxis]
     resized = np.clip(size * np.exp(steps[:, :1] * [-1, 1]), *checks.DIAMETER_RANGE)
     other = np.minimum(own * np.exp(steps[:, 1:] * [-1, 1]), checks.KAPPA_RANGE[1])
-    along = space.diameter(space.critical(size, own), other)
+    level = goals.supersaturation[:, np.newaxis]
+    on_threshold = np.abs(space.critical(size, own) - level) < 1e-6 * level
+    temperature = np.where(on_threshold, space.temperature, space.moment_set.reference_temperature)
+    along = space.diameter(space.critical(size, own, temperature), other, temperature)
     return np.hstack([size, resized, size, size, along]), np.hstack([own, own, own, other, other])
 
 
@@ -178,17 +219,17 @@ def _hold_side(
 ) -> None:
     """Put counted particles that have crossed their threshold back on it."""
     crossed = np.zeros(diameter.shape, bool)
-    own = Goals(*(part[counted] for part in goals))
-    crossed[counted] = ~own.counts(space.critical(diameter[counted], kappa[counted]))
+    crossed[counted] = ~goals.taken(counted).counts(space.critical(diameter[counted], kappa[counted]))
     diameter[crossed] = space.diameter(goals.supersaturation[np.nonzero(crossed)[0]], kappa[crossed])
 
 
 def _peaks(profile: FloatArray, count: int) -> NDArray[np.intp]:
-    """The places of each row's highest local maxima, filled up with its highest."""
-    rising = np.diff(profile, prepend=-np.inf, append=-np.inf) > 0
-    height = np.where(rising[:, :-1] & ~rising[:, 1:], profile, -np.inf)
-    order = np.argsort(-height, axis=1)[:, :count]
-    return np.where(np.take_along_axis(height, order, axis=1) > -np.inf, order, order[:, :1])
+    """The places of the local maxima along the last axis that may reach highest, filled up with the best."""
+    rise = np.diff(profile, prepend=profile[..., :1] - 1e-6, append=profile[..., -1:] - 1e-6)
+    before, after = rise[..., :-1], rise[..., 1:]
+    height = np.where((before > 0) & (after <= 0), profile + (before - after) / 4, -np.inf)
+    order = np.argsort(-height)[..., :count]
+    return np.where(np.take_along_axis(height, order, axis=-1) > -np.inf, order, order[..., :1])
 
 
 def _has_legendre(moment_set: MomentSet) -> bool:

@@ -15,7 +15,7 @@ from ccnquad.kernels import Kernel
 from ccnquad.linear_program import quadrature
 from ccnquad.moment_set import MomentSet
 from ccnquad.population import Population
-from ccnquad.validation.panels import BLUE, Plane, Supersaturations, label
+from ccnquad.validation.panels import BLUE, ORANGE, Plane, Supersaturations, label
 
 __all__ = ["flow", "moment_choices", "points", "spectra"]
 
@@ -105,7 +105,7 @@ def points(
         plane = Plane(population, reduced)
         plane.density(axes)
         plane.dots(axes)
-        axes.set_title(title, parse_math=False)
+        axes.set_title(title, fontsize="medium", parse_math=False)
     return figure
 
 
@@ -132,8 +132,9 @@ def spectra(
         bounds = ccn_bounds(moment_set, moment_set.moments(population), levels, population.temperature)
         low, high = (bound / population.total_number for bound in bounds)
         bottom.fill_between(levels, low, high, color=BLUE, alpha=0.18, lw=0, label="bounds")
-        top.set_title(title, parse_math=False)
-        top.legend(handles=top.lines[:1], frameon=False, fontsize="small", loc="upper left")
+        top.set_title(title, fontsize="medium", parse_math=False)
+        note = f"stems: shares of {len(reduced)} points"
+        top.text(0.03, 0.98, note, transform=top.transAxes, va="top", color=ORANGE, fontsize="small")
     grid[1, 0].legend(frameon=False, fontsize="small")
     return figure
 

@@ -21,7 +21,8 @@ DENSITY: Final = "(1/N) dN/d ln s$_c$"
 FRACTION: Final = "Activated fraction"
 
 _LOWEST_KAPPA: Final = 1e-3
-_LONGEST_LABEL: Final = 36
+_LEAST_FRAME: Final = ((15, 300), (0.02, 0.8))  # nm and κ
+_LONGEST_LABEL: Final = 32
 
 
 def label(text: str) -> str:
@@ -36,9 +37,10 @@ class Plane:
     def __init__(self, population: Population, points: Population) -> None:
         self.population, self.points = population, points
         both = np.hstack([self._place(each)[:, each.number > 0] for each in (population, points)])
+        both = np.hstack([both, _LEAST_FRAME])
         self.edges = [
             np.geomspace(values.min() / 1.4, values.max() * 1.4, count)
-            for values, count in zip(both, (56, 36), strict=True)
+            for values, count in zip(both, (56, 44), strict=True)
         ]
 
     def density(self, axes: Axes) -> None:
@@ -59,6 +61,8 @@ class Plane:
     def _frame(self, axes: Axes) -> None:
         axes.set(xscale="log", yscale="log", xlabel="Dry diameter (nm)", ylabel="κ")
         axes.set(xlim=self.edges[0][[0, -1]], ylim=self.edges[1][[0, -1]])
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter("{x:g}")
 
     @staticmethod
     def _place(population: Population) -> FloatArray:
@@ -106,9 +110,7 @@ class Supersaturations:
         )
         place, share = np.clip(critical, *self.levels[[0, -1]]), points.number / points.total_number
         axes.vlines(place, 0, share, color=ORANGE, lw=1.2)
-        axes.plot(
-            place, share, "o", color=ORANGE, ms=4.5, clip_on=False, label=f"shares of {len(points)} points"
-        )
+        axes.plot(place, share, "o", color=ORANGE, ms=4.5, clip_on=False)
         self._frame(axes, "Share of the number")
 
     def _counted(self, levels: FloatArray) -> FloatArray:
