@@ -12,6 +12,8 @@ module host_aerosol
   !> The moments of the initial air, per m3.
   real(dp), allocatable, protected, public :: background(:)
 
+  !> The limiter treats each moment apart, which leaves errors of about this relative size between them.
+  real(dp), parameter :: noise = 0.01_dp
   type(ccnq_set) :: set
   !> What each source adds to the moments of a cell, per m3 and second.
   real(dp), allocatable :: sea_spray(:), traffic(:), stack(:)
@@ -78,7 +80,7 @@ contains
       ncol = size(chunk)
       q(:ncol, :, :) = moments(chunk, levels, :)
       t(:ncol, :) = temperature(chunk, levels)
-      call ccnq_ccn_from_moments(set, ncol, q, t, supersaturation, chunk_ccn, chunk_status, residual=misfit)
+      call ccnq_ccn_from_moments(set, ncol, q, t, supersaturation, chunk_ccn, chunk_status, residual=misfit, noise=noise)
       ccn(chunk, levels, :) = chunk_ccn(:ncol, :, :)
       status(chunk, levels) = chunk_status(:ncol, :)
       residual(chunk, levels) = misfit(:ncol, :)
