@@ -1,5 +1,7 @@
 # Each target sets up what it needs: missing system packages, then a virtual environment.
 PYTHON ?= python3
+# The folder of benchmark data, if there is one. Without it `make bench` uses the shipped sample.
+DATA ?= $(or $(CCNQUAD_DATA),$(wildcard ../shared/data))
 VENV := .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
@@ -23,7 +25,10 @@ lint: $(VENV)/extra-build $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/mypy
 
 bench: $(VENV)/package $(VENV)/extra-test
-	$(BIN)/python tests/benchmarks/run.py $(DATA)
+	$(BIN)/python tests/benchmarks/kernels.py $(if $(DATA),$(DATA)/library,examples/data/sample)
+	$(BIN)/python tests/benchmarks/scaling.py
+	$(BIN)/python tests/benchmarks/read_memory.py
+	$(BIN)/python tests/benchmarks/box_day.py $(DATA)
 
 presets: $(VENV)/package
 	$(BIN)/python -m ccnquad.export fortran/ccnq_presets.f90

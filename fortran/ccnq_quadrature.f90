@@ -106,7 +106,7 @@ contains
     type(point_fit), intent(out) :: fit
     integer, intent(out) :: status
     real(dp) :: target(most), weight(most), diameter(most), kappa(most), projected(max_order + 1), residual
-    integer :: m, rows, attempt, n
+    integer :: m, rows, attempt, n, i
 
     m = set%moments
     rows = m + set%guides
@@ -116,8 +116,16 @@ contains
     target(m + 1:rows) = projected(2:set%projected)
     weight(:m) = 1/scale
     weight(m + 1:rows) = 1/projected_scale(set, target(m + 1:rows))
-    ! Where the grid is too coarse for the density, the guides give way to the moments.
     n = 0
+    if (set%kappa_volume_row > 0) then
+      ! The grid has no insoluble particles.
+      if (moments(set%kappa_volume_row) <= 0) n = min(most, set%options%grid(1))
+      do i = 1, n
+        diameter(i) = set%node_diameter(1 + (i - 1)*(set%options%grid(1) - 1)/(n - 1))
+      end do
+      kappa(:n) = 0
+    end if
+    ! Where the grid is too coarse for the density, the guides give way to the moments.
     do attempt = 1, 4
       call fit_start(fit, rows, target, weight)
       call offer(set, n, diameter, kappa, fit)

@@ -68,6 +68,7 @@ contains
       n = shape%cells
       mass = shape%mass
     end if
+    shape%even = found
     call spectrum_accumulate(shape)
 
     if (.not. present(fitted)) return

@@ -9,6 +9,8 @@ module ccnq_spectrum
 
   type, public :: spectrum
     integer :: cells
+    !> Whether all cells have one width.
+    logical :: even
     !> ln s_c (percent) at the reference temperature, rising.
     real(dp) :: edge(0:max_cells)
     !> Fraction of the number in each cell, and below each edge.
@@ -37,30 +39,47 @@ contains
     real(dp), intent(in) :: x
     real(dp), intent(out) :: fraction, density
     real(dp) :: per_width, along, left, right, square, cube
-    integer :: j, span
+    integer :: j
 
     density = 0
     fraction = 0
     if (x <= shape%edge(0)) return
     fraction = 1
     if (x >= shape%edge(shape%cells)) return
-    j = 0
-    span = shape%cells
-    do while (span > 1)
-      j = j + merge(span/2, 0, shape%edge(j + span/2) <= x)
-      span = span - span/2
-    end do
-    j = j + 1
-    per_width = 1/(shape%edge(j) - shape%edge(j - 1))
-    along = (x - shape%edge(j - 1))*per_width
-    left = end_slope(shape, j, max(j - 1, 1))
-    right = end_slope(shape, j, min(j + 1, shape%cells))
+    if (shape%even) then
+      per_width = shape%cells/(shape%edge(shape%cells) - shape%edge(0))
+      along = (x - shape%edge(0))*per_width
+      j = min(int(along) + 1, shape%cells)
+      along = along - (j - 1)
+      left = even_slope(shape, j - 1)
+      right = even_slope(shape, j)
+    else
+      j = 1
+      do while (shape%edge(j) <= x)
+        j = j + 1
+      end do
+      per_width = 1/(shape%edge(j) - shape%edge(j - 1))
+      along = (x - shape%edge(j - 1))*per_width
+      left = end_slope(shape, j, max(j - 1, 1))
+      right = end_slope(shape, j, min(j + 1, shape%cells))
+    end if
     square = 3*shape%mass(j) - 2*left - right
     cube = left + right - 2*shape%mass(j)
     fraction = shape%below(j - 1) + max(along*(left + along*(square + along*cube)), 0.0_dp)
     fraction = min(fraction, shape%below(j), 1.0_dp)
     density = max(left + along*(2*square + 3*along*cube), 0.0_dp)*per_width
   end subroutine spectrum_evaluate
+
+  !> The density at edge j of even cells, times their width, to fourth order.
+  pure real(dp) function even_slope(shape, j)
+    type(spectrum), intent(in) :: shape
+    integer, intent(in) :: j
+
+    associate (below => shape%mass(max(j, 1)), above => shape%mass(min(j + 1, shape%cells)))
+      even_slope = (7*(below + above) - (shape%mass(max(j - 1, 1)) + shape%mass(min(j + 2, shape%cells))))*(1.0_dp/12)
+      even_slope = min(max(even_slope, 0.0_dp), 2.9_dp*min(below, above))
+    end associate
+  end function even_slope
 
   !> The density where cell j meets its neighbour, times the width of cell j.
   pure real(dp) function end_slope(shape, j, neighbour)

@@ -110,6 +110,14 @@ def test_the_bivariate_density_of_two_moments_each_is_lognormal():
     assert density.residual < 1e-6
 
 
+def test_insoluble_particles_are_found_by_a_set_without_activation_kernels():
+    moment_set = cq.MomentSet(name="x", kernels=tuple(map(cq.Kernel, ("number", "volume", "kappa_volume"))))
+    population = cq.Population([5e-8, 2e-7], 0, 1e8)
+    with pytest.warns(cq.CcnquadWarning, match="too coarse"):
+        points = by_program(population, moment_set)
+    np.testing.assert_allclose(moment_set.moments(points), moment_set.moments(population), rtol=1e-8)
+
+
 def test_the_sets_constants_are_used():
     constants = cq.Constants(surface_tension=0.076)
     moment_set, population = replace(CCN8, constants=constants), lognormal(8e-8, 1.2, 0.3)

@@ -48,7 +48,7 @@ def input_files(paths: Iterable[PathLike]) -> list[Path]:
         if not found:
             raise ValueError(f"{path}: the folder holds no data files ({', '.join(DATA_SUFFIXES)})")
         for file in found:
-            files.setdefault(local_file(file), file)
+            files.setdefault(Path(os.path.realpath(file)), file)
     return list(files.values())
 
 

@@ -83,7 +83,7 @@ def write_spectra(spectra: Sequence[Spectrum], path: PathLike, source: str) -> N
         _write_netcdf(spectra, path, source)
 
 
-def _cell(value: str | float) -> str | float:
+def csv_cell(value: str | float) -> str | float:
     """Keep text from running as a formula in a spreadsheet, whichever delimiter that assumes."""
     if not isinstance(value, str):
         return value
@@ -97,7 +97,7 @@ def _write_csv(spectra: Sequence[Spectrum], path: PathLike) -> None:
         writer.writerow(["file", *_columns(spectra[0]), *_facts(spectra[0])])
         for spectrum in spectra:
             for values in zip(*_columns(spectrum).values(), strict=True):
-                writer.writerow(map(_cell, [spectrum.file, *values, *_facts(spectrum).values()]))
+                writer.writerow(map(csv_cell, [spectrum.file, *values, *_facts(spectrum).values()]))
 
 
 def _write_netcdf(spectra: Sequence[Spectrum], path: PathLike, source: str) -> None:

@@ -11,7 +11,7 @@ from ccnquad import atomic
 from ccnquad.atomic import PathLike
 from ccnquad.checks import CcnquadWarning
 from ccnquad.io import read
-from ccnquad.io.spectrum_file import _cell as csv_cell
+from ccnquad.io.spectrum_file import csv_cell
 from ccnquad.io.text import printable
 from ccnquad.moment_set import MomentSet
 from ccnquad.validation import metrics
