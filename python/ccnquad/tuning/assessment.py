@@ -17,6 +17,7 @@ from ccnquad.tuning.pools import Candidate, Domain
 from ccnquad.tuning.survey import Cases, Table
 
 _PER_TASK: Final = 16
+_NOTICEABLE: Final = 5e-5  # half of the last digit that is printed
 
 
 class Group(NamedTuple):
@@ -41,7 +42,7 @@ def assess(moment_set: MomentSet, data: Dataset, team: Workers) -> dict[str, dic
     reference = MomentSet.load("ccn8")
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", CcnquadWarning)
-        figures = {
+        figures: dict[str, dict[str, Any]] = {
             part: {
                 **_errors(moment_set, table, team),
                 "ccn8": _errors(reference, table, team),
@@ -51,6 +52,10 @@ def assess(moment_set: MomentSet, data: Dataset, team: Workers) -> dict[str, dic
         }
     if raised:
         note = f"measuring the final errors gave {len(raised)} warning(s), first: {raised[0].message}"
+        warnings.warn(note, CcnquadWarning, stacklevel=2)
+    held_out = figures.get("held_out")
+    if held_out and held_out["mean_error"] > held_out["ccn8"]["mean_error"] + _NOTICEABLE:
+        note = "ccn8 is more accurate than the tuned set on the held-out populations"
         warnings.warn(note, CcnquadWarning, stacklevel=2)
     return figures
 

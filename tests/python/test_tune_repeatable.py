@@ -1,0 +1,140 @@
+"""One seed gives one file, wherever the search runs and however it is stopped."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import pytest
+from loopback_cluster import loopback_cluster
+from tuning_data import FILES, tune
+
+from ccnquad.cli import main
+from ccnquad.tuning.checkpoint import Checkpoint
+
+pytest.importorskip("pymoo")
+
+GENERATIONS = 10
+SEARCH = ("--candidates", "8", "--generations", str(GENERATIONS), "--seed", "7")
+
+
+@pytest.fixture(scope="module")
+def serial(tmp_path_factory):
+    output = tmp_path_factory.mktemp("serial") / "set.toml"
+    tune(output, *SEARCH)
+    return output.read_text()
+
+
+@pytest.fixture(scope="module")
+def stopped(tmp_path_factory):
+    """The checkpoint of a search that was stopped after its second generation."""
+    output, add = tmp_path_factory.mktemp("stopped") / "set.toml", Checkpoint.add
+
+    def add_then_stop(self, *arguments):
+        add(self, *arguments)
+        if len(self) == 2:
+            raise KeyboardInterrupt
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Checkpoint, "add", add_then_stop)
+        assert main(["tune", *map(str, FILES), "-o", str(output), "-j", "1", *SEARCH]) == 130
+    return output.with_name("set.toml.checkpoint")
+
+
+@contextmanager
+def midway(folder, *options):
+    """The command in a process group of its own, once it has finished a generation."""
+    command = [sys.executable, "-m", "ccnquad", "tune", *FILES, "-o", "set.toml", *SEARCH, *options]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, cwd=folder, start_new_session=True, **pipes) as process:
+        try:
+            while not (folder / "set.toml.checkpoint").exists():
+                assert process.poll() is None, process.stderr.read()
+                time.sleep(0.005)
+            yield process
+        finally:
+            process.kill()
+
+
+def finished(folder):
+    return len(json.loads((folder / "set.toml.checkpoint").read_text())["generations"])
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=["ctrl-c", "kill"])
+def test_a_parallel_run_that_is_stopped_resumes_to_the_serial_result(serial, stop, tmp_path, capsys):
+    with midway(tmp_path, "-j", "2") as process:
+        (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
+        # The workers hold the pipes too, so this returns only if they end with their parent.
+        errors = process.communicate(timeout=120)[1]
+    assert "Traceback" not in errors
+    if stop == signal.SIGINT:
+        assert process.returncode == 130
+        assert "the same command resumes" in errors
+    done = finished(tmp_path)
+    assert 0 < done < GENERATIONS
+    assert [path.name for path in tmp_path.glob("*.toml")] == []
+
+    jobs = "2" if stop == signal.SIGINT else "1"
+    assert main(["tune", *map(str, FILES[::-1]), "-o", str(tmp_path / "set.toml"), "-j", jobs, *SEARCH]) == 0
+    progress = capsys.readouterr().err
+    assert f"resumed after generation {done}" in progress
+    assert "best error 0.0" in progress
+    assert (tmp_path / "set.toml").read_text() == serial
+    assert not (tmp_path / "set.toml.checkpoint").exists()
+
+
+def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_result(serial, tmp_path):
+    pytest.importorskip("distributed")
+    with loopback_cluster(tmp_path) as cluster, midway(tmp_path, "--scheduler", cluster.address) as process:
+        cluster.workers[0].kill()
+        assert finished(tmp_path) < GENERATIONS
+        errors = process.communicate(timeout=300)[1]
+    assert process.returncode == 0, errors
+    assert (tmp_path / "set.toml").read_text() == serial
+
+
+def test_resuming_scores_no_generation_twice(serial, stopped, tmp_path, monkeypatch):
+    shutil.copy(stopped, tmp_path)
+    lengths, add = [], Checkpoint.add
+    monkeypatch.setattr(Checkpoint, "add", lambda self, *more: (lengths.append(len(self)), add(self, *more)))
+    tune(tmp_path / "set.toml", *SEARCH)
+    assert lengths == list(range(2, GENERATIONS))
+    assert (tmp_path / "set.toml").read_text() == serial
+
+
+@pytest.mark.parametrize(
+    ("options", "change", "message"),
+    [
+        (["--seed", "8"], {}, "made with seed = 7, not 8"),
+        (["--pin", "volume"], {}, "made with pins"),
+        (["--temperature", "270"], {}, "other data"),
+        ([], {"format_version": 2}, "newer than this release"),
+        ([], {"format": "other"}, "not a checkpoint"),
+        ([], {"settings": None}, "damaged"),
+        ([], {"generations": [{"digest": "0", "scores": ["x"]}]}, "damaged"),
+        ([], {"generations": [{"digest": "0", "scores": [0.1]}]}, "other candidates"),
+        ([], None, "damaged"),
+    ],
+)
+def test_a_checkpoint_that_does_not_fit_is_refused_and_kept(
+    stopped, options, change, message, tmp_path, capsys
+):
+    content = stopped.read_text()
+    content = content[:100] if change is None else json.dumps(json.loads(content) | change)
+    (tmp_path / stopped.name).write_text(content)
+    output = str(tmp_path / "set.toml")
+    assert main(["tune", *map(str, FILES), "-o", output, "-j", "1", "-q", *SEARCH, *options]) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert message in line
+    assert "--restart" in line
+    assert (tmp_path / stopped.name).read_text() == content
+
+
+def test_restart_discards_the_checkpoint(stopped, tmp_path):
+    shutil.copy(stopped, tmp_path)
+    tuned = tune(tmp_path / "set.toml", "--candidates", 4, "--generations", 1, "--seed", 8, "--restart")
+    assert tuned.provenance["sets_tried"] == 4
