@@ -61,10 +61,11 @@ contains
     ! 2k moments leave k sizes no freedom: the only population that has them is the points themselves.
     do i = 1, n
       if (.not. cell%counted) exit
-      j = findloc(cell%size_supersaturation(:cell%sizes), supersaturation(i), dim=1)
-      if (j == 0) then
-        cell%sizes = cell%sizes + 1
-        j = cell%sizes
+      do j = 1, cell%sizes
+        if (abs(cell%size_supersaturation(j) - supersaturation(i)) <= 0) exit
+      end do
+      if (j > cell%sizes) then
+        cell%sizes = j
         cell%size_supersaturation(j) = supersaturation(i)
         cell%size_number(j) = 0
         cell%counted = 2*j < set%projected
