@@ -1,0 +1,140 @@
+"""``ccnquad validate``, as a user runs it."""
+
+import csv
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from loopback_cluster import loopback_cluster
+from oracles import LEVELS
+from shared_data import ROOT
+
+import ccnquad as cq
+from ccnquad.cli import main
+
+SAMPLE = ROOT / "examples/data/sample"
+NAMES = ["marine01_06h.nc", "marine02_06h.nc", "plume00_06h.nc"]
+BASELINES = {"bins8": 24, "bins15": 45, "bins40": 120, "modes3": 12, "modes4": 16, "fit3": 9, "fit4": 12}
+CCN8 = ("--moment-set", "ccn8", "-j1")
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("runs").mkdir()
+    for name in NAMES:
+        shutil.copy(SAMPLE / name, "runs")
+
+    def command(*arguments, code=0):
+        assert main(["validate", *map(str, arguments)]) == code
+        return capsys.readouterr()
+
+    return command
+
+
+def test_json_holds_the_errors_that_the_library_gives(run):
+    result = json.loads(run("runs", "--json", "-j1").out)
+    assert result["format_version"] == 1
+    summary = {row["method"]: row for row in result["summary"]}
+    ours = {"ccn8": 9, "ccn10": 11, "fierce2017": 9, "fierce2017/paper": 9, "hist9": 9, "hist11": 11}
+    assert {name: row["numbers_stored"] for name, row in summary.items()} == ours | BASELINES
+
+    ccn8, errors = cq.MomentSet.load("ccn8"), []
+    for name, entry in zip(NAMES, result["files"], strict=True):
+        population, score = cq.read(SAMPLE / name), entry["scores"][0]
+        points = cq.quadrature(ccn8, ccn8.moments(population), population.temperature)
+        difference = (cq.ccn_spectrum(points, LEVELS, ccn8) - population.ccn(LEVELS)) / population.total_number
+        errors.append(np.abs(difference).max())
+        assert (entry["file"], score["method"]) == (f"runs/{name}", "ccn8")
+        assert score["error"] == pytest.approx(errors[-1])
+        assert score["epsilon"] == pytest.approx(np.trapezoid(difference**2, LEVELS))
+        assert score["relative_error"][3] == pytest.approx(cq.ccn_spectrum(points, 0.2, ccn8) / population.ccn(0.2) - 1)
+    found = [summary["ccn8"][f"{key}_error"] for key in ("mean", "p95", "worst")]
+    np.testing.assert_allclose(found, [np.mean(errors), np.percentile(errors, 95), max(errors)])
+    assert summary["ccn8"]["worst_file"] == f"runs/{NAMES[np.argmax(errors)]}"
+
+
+def test_tables_go_to_stdout_and_like_warnings_take_one_line(run):
+    out, err = run("runs", "--moment-set", "fierce2017", "-j1")
+    assert all(word in out for word in (*NAMES, *BASELINES, "fierce2017/paper", "s = 0.02 %", "over 3 populations"))
+    [line] = [line for line in err.splitlines() if "outside the domain" in line]
+    assert line.startswith("ccnquad: warning: runs/marine01_06h.nc: ") and line.endswith("in 1 other file)")
+
+
+def test_unreadable_files_are_reported_and_the_rest_are_scored(run):
+    Path("runs/cut.nc").write_bytes((SAMPLE / NAMES[0]).read_bytes()[:9000])
+    Path("runs/dangling.nc").symlink_to("nowhere.nc")
+    cq.write(cq.Population([1e-7], 0.3, 0.0), "runs/empty.nc")
+    out, err = run("runs", "absent.nc", "--json", *CCN8, code=2)
+    result = json.loads(out)
+    assert result["summary"][0]["populations"] == 3
+    failed = [entry["file"] for entry in result["files"] if entry["errors"]]
+    assert failed == ["absent.nc", "runs/cut.nc", "runs/dangling.nc"]
+    assert [line.split(": ")[1:3] for line in err.splitlines()] == [
+        ["warning", "runs/empty.nc"],
+        *(["error", name] for name in failed),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["absent.nc"], "absent.nc: no such file"),
+        (["runs", "--moment-set", "ccn9"], "ccn9"),
+        (["runs", "--report", f"runs/{NAMES[0]}/deeper"], "needs a folder"),
+        (["runs", "--jobs", "0"], "jobs"),
+        (["runs", "--temperature", "warm", "-j1"], "warm"),
+    ],
+)
+def test_bad_input_takes_one_line(run, arguments, message):
+    out, err = run(*arguments, code=2)
+    assert not out and message in err and err.count("\n") == 1
+
+
+def test_the_report_does_not_overwrite_an_input(run):
+    Path("runs/summary.csv").write_text("mine")
+    assert "overwrite an input" in run("runs", "--report", "runs", code=2).err
+    assert Path("runs/summary.csv").read_text() == "mine"
+
+
+def test_reader_options_apply_and_levels_without_ccn_have_no_relative_error(run):
+    Path("small.csv").write_text("diameter_nm,number_cm-3\n40,100\n50,200\n70,100\n")
+    arguments = ("small.csv", "--kappa", "0.3", "--temperature", "20C", *CCN8)
+    relative = json.loads(run(*arguments, "--json").out)["summary"][0]["median_relative_error"]
+    assert relative[:4] == [None] * 4 and relative[5] is not None
+    assert "nan" not in run(*arguments).out
+
+
+def test_the_report_keeps_users_text_as_text(run):
+    hostile = r"=1+[a](b)|<i>$\x{$.nc"
+    Path("runs", NAMES[0]).rename(hostile)
+    replace(cq.MomentSet.load("ccn8"), name=r"@$\y{$").save("set.toml")
+    out = run(hostile, "--moment-set", "set.toml", "--report", "new/report", "--json", "-j1").out
+    folder = Path("new/report")
+    assert json.loads((folder / "results.json").read_text()) == json.loads(out)
+    rows = list(csv.DictReader((folder / "populations.csv").read_text().splitlines()))
+    assert (rows[0]["file"], rows[0]["method"]) == (f"'{hostile}", r"'@$\y{$")
+    assert float(rows[0]["error"]) == json.loads(out)["summary"][0]["mean_error"]
+    assert len((folder / "summary.csv").read_text().splitlines()) == 1 + len(rows)
+    text = (folder / "report.md").read_text()
+    assert r"=1+\[a\](b)\|\<i\>\$\\x{\$.nc" in text
+    pictures = sorted(folder.glob("*.png"))
+    assert len(pictures) == 5 and all(f"({picture.name})" in text for picture in pictures)
+
+
+def test_sets_of_the_same_name_stay_apart(run):
+    replace(cq.MomentSet.load("ccn10"), name="ccn8").save("other.toml")
+    summary = json.loads(run(f"runs/{NAMES[2]}", *CCN8, "--moment-set", "other.toml", "--json").out)["summary"]
+    assert [(row["method"], row["numbers_stored"]) for row in summary[:2]] == [("ccn8", 9), ("ccn8*", 11)]
+
+
+def test_processes_and_a_cluster_give_the_same_result(run, tmp_path_factory):
+    arguments = ("runs", "--moment-set", "fierce2017", "--json")
+    serial = run(*arguments, "-j1")
+    assert run(*arguments, "-j2") == serial
+    pytest.importorskip("distributed")
+    with loopback_cluster(tmp_path_factory.mktemp("cluster"), threads=(2,)) as cluster:
+        assert run(*arguments, "--scheduler", cluster.address) == serial
