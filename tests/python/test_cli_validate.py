@@ -46,12 +46,16 @@ def test_json_holds_the_errors_that_the_library_gives(run):
     for name, entry in zip(NAMES, result["files"], strict=True):
         population, score = cq.read(SAMPLE / name), entry["scores"][0]
         points = cq.quadrature(ccn8, ccn8.moments(population), population.temperature)
-        difference = (cq.ccn_spectrum(points, LEVELS, ccn8) - population.ccn(LEVELS)) / population.total_number
+        difference = (
+            cq.ccn_spectrum(points, LEVELS, ccn8) - population.ccn(LEVELS)
+        ) / population.total_number
         errors.append(np.abs(difference).max())
         assert (entry["file"], score["method"]) == (f"runs/{name}", "ccn8")
         assert score["error"] == pytest.approx(errors[-1])
         assert score["epsilon"] == pytest.approx(np.trapezoid(difference**2, LEVELS))
-        assert score["relative_error"][3] == pytest.approx(cq.ccn_spectrum(points, 0.2, ccn8) / population.ccn(0.2) - 1)
+        assert score["relative_error"][3] == pytest.approx(
+            cq.ccn_spectrum(points, 0.2, ccn8) / population.ccn(0.2) - 1
+        )
     found = [summary["ccn8"][f"{key}_error"] for key in ("mean", "p95", "worst")]
     np.testing.assert_allclose(found, [np.mean(errors), np.percentile(errors, 95), max(errors)])
     assert summary["ccn8"]["worst_file"] == f"runs/{NAMES[np.argmax(errors)]}"
@@ -59,7 +63,9 @@ def test_json_holds_the_errors_that_the_library_gives(run):
 
 def test_tables_go_to_stdout_and_like_warnings_take_one_line(run):
     out, err = run("runs", "--moment-set", "fierce2017", "-j1")
-    assert all(word in out for word in (*NAMES, *BASELINES, "fierce2017/paper", "s = 0.02 %", "over 3 populations"))
+    assert all(
+        word in out for word in (*NAMES, *BASELINES, "fierce2017/paper", "s = 0.02 %", "over 3 populations")
+    )
     [line] = [line for line in err.splitlines() if "outside the domain" in line]
     assert line.startswith("ccnquad: warning: runs/marine01_06h.nc: ") and line.endswith("in 1 other file)")
 
@@ -127,7 +133,9 @@ def test_the_report_keeps_users_text_as_text(run):
 
 def test_sets_of_the_same_name_stay_apart(run):
     replace(cq.MomentSet.load("ccn10"), name="ccn8").save("other.toml")
-    summary = json.loads(run(f"runs/{NAMES[2]}", *CCN8, "--moment-set", "other.toml", "--json").out)["summary"]
+    summary = json.loads(run(f"runs/{NAMES[2]}", *CCN8, "--moment-set", "other.toml", "--json").out)[
+        "summary"
+    ]
     assert [(row["method"], row["numbers_stored"]) for row in summary[:2]] == [("ccn8", 9), ("ccn8*", 11)]
 
 

@@ -15,7 +15,10 @@ MODE = lognormal(7e-8, 1.6, 0.3)
 
 
 def curves(axes):
-    return {line.get_label(): np.interp(np.log(LEVELS), np.log(line.get_xdata()), line.get_ydata()) for line in axes.lines}
+    return {
+        line.get_label(): np.interp(np.log(LEVELS), np.log(line.get_xdata()), line.get_ydata())
+        for line in axes.lines
+    }
 
 
 def test_the_flow_has_seven_steps_that_end_in_the_spectrum():

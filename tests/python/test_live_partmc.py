@@ -77,14 +77,17 @@ def simulation(tmp_path_factory):
         },
     )
     air = partmc.EnvState(
-        {"rel_humidity": 0.6} | dict.fromkeys(("latitude", "longitude", "altitude", "start_time", "start_day"), 0)
+        {"rel_humidity": 0.6}
+        | dict.fromkeys(("latitude", "longitude", "altitude", "start_time", "start_day"), 0)
     )
     scenario.init_env_state(air, 0.0)
     state, gas = partmc.AeroState(species, 3000, "nummass"), partmc.GasState(gases)
     state.dist_sample(partmc.AeroDist(species, [background]), 1.0, 0.0, True, True)
     options = {"output_prefix": str(folder / "run"), "do_coagulation": True, "coag_kernel": "brown"}
     options = partmc.RunPartOpt(options | {"t_max": 3600.0, "del_t": 120.0})
-    partmc.run_part(scenario, air, species, state, gases, gas, options, partmc.CampCore(), partmc.Photolysis())
+    partmc.run_part(
+        scenario, air, species, state, gases, gas, options, partmc.CampCore(), partmc.Photolysis()
+    )
     partmc.output_state(str(folder / "state"), species, state, gases, gas, air)
 
     particles = [state.particle(index) for index in range(len(state))]
@@ -123,4 +126,6 @@ def test_the_spectrum_is_near_partmcs_and_the_bounds_hold_it(simulation, name):
     spectrum = cq.ccn_spectrum(cq.quadrature(moment_set, moments, TEMPERATURE), LEVELS, moment_set)
     np.testing.assert_allclose(spectrum, truth.ccn(LEVELS), atol=0.03 * total)
     low, high = cq.ccn_bounds(moment_set, moments, LEVELS[::10], TEMPERATURE)
-    np.testing.assert_allclose(truth.ccn(LEVELS[::10]).clip(low, high), truth.ccn(LEVELS[::10]), atol=1e-5 * total)
+    np.testing.assert_allclose(
+        truth.ccn(LEVELS[::10]).clip(low, high), truth.ccn(LEVELS[::10]), atol=1e-5 * total
+    )

@@ -40,7 +40,9 @@ def test_the_papers_points_are_grid_nodes_with_the_moments(plume):
     moments = FIERCE.moments(plume)
     points = cq.quadrature(FIERCE, moments, plume.temperature, method="paper")
     assert len(points) <= 9
-    assert set(zip(points.dry_diameter, points.kappa, strict=True)) <= set(zip(*tables.grid(FIERCE), strict=True))
+    assert set(zip(points.dry_diameter, points.kappa, strict=True)) <= set(
+        zip(*tables.grid(FIERCE), strict=True)
+    )
     np.testing.assert_allclose(FIERCE.moments(points), moments, rtol=1e-8)
 
 
@@ -71,7 +73,9 @@ def test_the_guided_spectrum_survives_shuffled_columns(plume, name):
 def test_the_guided_spectrum_is_that_of_the_bivariate_density_and_near_the_count(plume):
     moments = FIERCE.moments(plume)
     guided = cq.ccn_spectrum(cq.quadrature(FIERCE, moments, plume.temperature), LEVELS, FIERCE)
-    density = cq.Population(*tables.grid(FIERCE), tables.bivariate_density(FIERCE, moments).number, plume.temperature)
+    density = cq.Population(
+        *tables.grid(FIERCE), tables.bivariate_density(FIERCE, moments).number, plume.temperature
+    )
     expected = cq.ccn_spectrum(density, LEVELS, FIERCE) / density.total_number
     np.testing.assert_allclose(guided / plume.total_number, expected, atol=1e-3)
     assert error(guided, plume) < 0.08

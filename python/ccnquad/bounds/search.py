@@ -44,7 +44,7 @@ class Goals(NamedTuple):
 
     def counts(self, critical: FloatArray) -> NDArray[np.bool_]:
         """Which of the particles with these s_c each program counts, as (program, particle)."""
-        return (critical <= self.supersaturation[:, np.newaxis]) == self.active[:, np.newaxis]
+        return np.asarray((critical <= self.supersaturation[:, np.newaxis]) == self.active[:, np.newaxis])
 
 
 @dataclass(frozen=True)

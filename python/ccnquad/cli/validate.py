@@ -1,6 +1,7 @@
 """``ccnquad validate``: reconstructed against counted CCN over many files, beside the baselines."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -58,9 +59,7 @@ def run(args: argparse.Namespace) -> int:
 
     for message in results.warnings():
         report("warning", message)
-    errors = results.errors()
-    if not errors and not results.scored:
-        errors = ["no file holds any particles"]
+    errors = results.errors() if results.scored else results.causes() or ["no file holds any particles"]
     for message in errors:
         report("error", message)
     if results.scored:
@@ -72,12 +71,12 @@ def run(args: argparse.Namespace) -> int:
 
 def _find(paths: Sequence[str]) -> tuple[list[Path], list[Record]]:
     """The files under all paths, each once, and what is wrong with the paths that give none."""
-    files: dict[Path, Path] = {}
+    files: dict[str, Path] = {}
     missing = []
     for path in paths:
         try:
             for file in input_files([path]):
-                files.setdefault(file.resolve(), file)
+                files.setdefault(os.path.realpath(file), file)
         except (ValueError, OSError) as error:
             missing.append(Record(Path(path), errors=(str(error).removeprefix(f"{Path(path)}: "),)))
     return list(files.values()), missing

@@ -24,7 +24,7 @@ def sections(population: Population, levels: FloatArray, constants: Constants, c
     """
     from scipy.special import exprel
 
-    inner = np.linspace(*np.log(_SECTION_EDGES), count - 1)
+    inner = np.log(np.geomspace(*_SECTION_EDGES, count - 1))
     edges = np.concatenate([[inner[0] - _OPEN_SECTION], inner, [inner[-1] + _OPEN_SECTION]])
     place = np.searchsorted(inner, np.log(population.dry_diameter))
     share = population.number / population.total_number
@@ -54,7 +54,8 @@ def histogram(population: Population, levels: FloatArray, constants: Constants, 
     from scipy.interpolate import PchipInterpolator
     from scipy.special import ndtr, ndtri
 
-    inner, step = np.linspace(*np.log(_HISTOGRAM_EDGES), count - 1, retstep=True)
+    inner = np.log(np.geomspace(*_HISTOGRAM_EDGES, count - 1))
+    step = inner[1] - inner[0]
     edges = np.concatenate([[inner[0] - 2 * step], inner, [inner[-1] + 2 * step]])
     below = population.ccn(np.exp(inner), constants=constants) / population.total_number
     probit = ndtri(np.clip(np.concatenate([[0], below, [1]]), 1e-4, 1 - 1e-4))

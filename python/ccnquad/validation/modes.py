@@ -43,7 +43,7 @@ def fit_particles(population: Population, levels: FloatArray, constants: Constan
 
 def fit_spectrum(population: Population, levels: FloatArray, constants: Constants, count: int) -> FloatArray:
     """Modes that are lognormal in s_c, each with its number, median and width, fitted to the counted spectrum."""
-    from scipy.optimize import leastsq
+    from scipy.optimize import least_squares
     from scipy.special import ndtr, softmax
 
     counted, known = _counted(population, constants), np.log(metrics.SUPERSATURATIONS)
@@ -57,6 +57,9 @@ def fit_spectrum(population: Population, levels: FloatArray, constants: Constant
         share, _, score = unpack(values, at)
         return np.asarray(ndtr(score) @ share)
 
+    def misfit(values: FloatArray) -> FloatArray:
+        return fraction(values) - counted
+
     def jacobian(values: FloatArray) -> FloatArray:
         share, width, score = unpack(values, known)
         below, density = ndtr(score), share * np.exp(-(score**2) / 2) / np.sqrt(2 * np.pi)
@@ -68,10 +71,8 @@ def fit_spectrum(population: Population, levels: FloatArray, constants: Constant
         cuts = np.linspace(0, 1, count + 1) ** skew
         centres = np.interp((cuts[:-1] + cuts[1:]) / 2, counted, known)
         start = np.concatenate([np.log(np.diff(cuts)), centres, np.full(count, -0.7)])
-        found = leastsq(
-            lambda x: fraction(x) - counted, start, Dfun=jacobian, full_output=True, ftol=1e-4, maxfev=80
-        )
-        fits.append(found[0])
+        # Not MINPACK, which is quicker, but whose last digits change from call to call.
+        fits.append(least_squares(misfit, start, jacobian, ftol=1e-3, max_nfev=40).x)
     return fraction(min(fits, key=lambda fit: float(metrics.error(fraction(fit), counted))), np.log(levels))
 
 

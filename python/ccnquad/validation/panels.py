@@ -45,7 +45,7 @@ class Plane:
 
     def density(self, axes: Axes) -> None:
         share = self.population.number / self.population.total_number
-        counts = np.histogram2d(*self._place(self.population), bins=self.edges, weights=share)[0]
+        counts = np.histogramdd(self._place(self.population).T, bins=self.edges, weights=share)[0]
         density = counts.T / np.prod([np.log(edges[1] / edges[0]) for edges in self.edges])
         scale = LogNorm(density.max() / 1e3, density.max())
         mesh = axes.pcolormesh(*self.edges, np.ma.masked_equal(density, 0), norm=scale, cmap="Blues")
@@ -55,7 +55,8 @@ class Plane:
     def dots(self, axes: Axes) -> None:
         """The points, larger for more number."""
         area = 12 + 300 * self.points.number / self.points.total_number
-        axes.scatter(*self._place(self.points), s=area, color=ORANGE, edgecolor="white", zorder=3)
+        diameter, kappa = self._place(self.points)
+        axes.scatter(diameter, kappa, s=area, color=ORANGE, edgecolor="white", zorder=3)
         self._frame(axes)
 
     def _frame(self, axes: Axes) -> None:

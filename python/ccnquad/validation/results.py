@@ -55,17 +55,13 @@ class Results:
         """One line for each file that could not be read, and for each method that failed on one."""
         return [f"{record.file}: {message}" for record in self.records for message in record.errors]
 
+    def causes(self) -> list[str]:
+        """One line for each kind of error, since a bad option fails every file alike."""
+        return _grouped((record.file, message) for record in self.records for message in record.errors)
+
     def warnings(self) -> list[str]:
-        """One line for each kind of warning: the first of all that differ only in their numbers."""
-        kinds: dict[str, dict[Path, str]] = {}
-        for record in self.records:
-            for message in record.warnings:
-                kinds.setdefault(_NUMBER.sub("#", message), {}).setdefault(record.file, message)
-        lines = []
-        for (file, message), *others in (kind.items() for kind in kinds.values()):
-            more = f" (likewise in {_counted(len(others), 'other file')})" if others else ""
-            lines.append(f"{file}: {message}{more}")
-        return lines
+        """One line for each kind of warning."""
+        return _grouped((record.file, message) for record in self.records for message in record.warnings)
 
     def population_table(self) -> Table:
         names = [summary.method.name for summary in self.summaries]
@@ -150,6 +146,18 @@ class Results:
             ],
         }
         return json.dumps(document, indent=2, allow_nan=False)
+
+
+def _grouped(messages: Iterable[tuple[Path, str]]) -> list[str]:
+    """The first of all messages that differ only in their numbers, with a count of the others."""
+    kinds: dict[str, dict[Path, str]] = {}
+    for file, message in messages:
+        kinds.setdefault(_NUMBER.sub("#", message), {}).setdefault(file, message)
+    lines = []
+    for (file, message), *others in (kind.items() for kind in kinds.values()):
+        more = f" (likewise in {_counted(len(others), 'other file')})" if others else ""
+        lines.append(f"{file}: {message}{more}")
+    return lines
 
 
 def _score_rows(record: Record) -> list[dict[str, Any]]:
