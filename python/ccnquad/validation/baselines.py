@@ -11,7 +11,6 @@ from ccnquad.checks import FloatArray
 from ccnquad.kohler import Constants, activation_diameter
 from ccnquad.population import Population
 
-_SECTION_EDGES: Final = (1e-8, 4e-7)  # m
 # How far in ln D the two open sections reach.
 _OPEN_SECTION: Final = 2.5
 _HISTOGRAM_EDGES: Final = (0.02, 6.0)  # percent
@@ -24,7 +23,8 @@ def sections(population: Population, levels: FloatArray, constants: Constants, c
     """
     from scipy.special import exprel
 
-    inner = np.log(np.geomspace(*_SECTION_EDGES, count - 1))
+    # More bins can afford to reach further: from 10 nm to 300 nm with 8, and to 1 µm with 40.
+    inner = np.log(np.geomspace(1e-8, 3e-7 * (count / 8) ** 0.75, count - 1))
     edges = np.concatenate([[inner[0] - _OPEN_SECTION], inner, [inner[-1] + _OPEN_SECTION]])
     place = np.searchsorted(inner, np.log(population.dry_diameter))
     share = population.number / population.total_number
