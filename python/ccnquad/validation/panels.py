@@ -21,7 +21,7 @@ DENSITY: Final = "(1/N) dN/d ln s$_c$"
 FRACTION: Final = "Activated fraction"
 
 _LOWEST_KAPPA: Final = 1e-3
-_LEAST_FRAME: Final = ((15, 300), (0.02, 0.8))  # nm and κ
+_LEAST_FRAME: Final = ((10, 300), (0.02, 0.8))  # nm and κ
 _LONGEST_LABEL: Final = 32
 
 
