@@ -54,7 +54,7 @@ def lognormal_points(
     state = np.empty((3, _POINTS_PER_MODE * modes[0].size))
     if state.size:
         native.check(native.binding.mode_points(*map(np.ravel, modes), state.T), "modes")
-    return _in_use(state, temperature)
+    return _in_use(state, checks.temperature(temperature))
 
 
 def mix(parts: Iterable[tuple[float, Population]], moment_set: MomentSet) -> Population:
@@ -98,7 +98,7 @@ def remove(points: Population, rate: ArrayLike, time_step: float) -> Population:
     step = checks.scalar("time_step", time_step, _ANY_AMOUNT, "s")
     if len(points):
         native.check(native.binding.remove(state.T, rates, step), "points")
-    return Population(state[0], state[1], state[2], points.temperature)
+    return _adopt(state, points.temperature)
 
 
 def condense(
@@ -138,7 +138,7 @@ def condense(
     else:
         status = native.binding.condense_by_uptake(state.T, added, added_kappa, rates)
     _check(status, "volume", _OUTGROWN)
-    return Population(state[0], state[1], state[2], points.temperature)
+    return _adopt(state, points.temperature)
 
 
 def coagulate(
@@ -217,8 +217,15 @@ def _state(points: Population, slots: int = 0, name: str = "points") -> FloatArr
 
 
 def _in_use(state: FloatArray, temperature: float) -> Population:
-    diameter, kappa, number = state[:, state[2] > 0]
-    return Population(diameter, kappa, number, temperature)
+    return _adopt(state.compress(state[2] > 0, axis=1), temperature)
+
+
+def _adopt(state: FloatArray, temperature: float) -> Population:
+    """Wrap rows that Fortran has kept within range. Checking them again would double the cost of a step."""
+    state.flags.writeable = False
+    points = object.__new__(Population)
+    vars(points).update(dry_diameter=state[0], kappa=state[1], number=state[2], temperature=temperature)
+    return points
 
 
 def _per_point(name: str, values: ArrayLike, length: int) -> FloatArray:

@@ -26,7 +26,7 @@ from box_runs import (
     plume_run,
     set_of,
 )
-from fortran_harness import Library, run
+from fortran_harness import SOURCES, need, run
 
 import ccnquad as cq
 from ccnquad.validation.metrics import error
@@ -96,41 +96,42 @@ def seconds(action):
 
 
 def python_day(step):
-    return min(seconds(lambda: list(box_model.run(box_model.URBAN_PLUME, DYNAMIC, step))) for _ in range(7))
+    return min(seconds(lambda: list(box_model.run(box_model.URBAN_PLUME, DYNAMIC, step))) for _ in range(3))
 
 
-def partmc_day(step):
-    return min(
-        seconds(partmc_box(BACKGROUND, EMITTED, particles=10_000, step=step, steps=86400 // step))
-        for _ in range(3)
+def partmc_day(step, species):
+    return seconds(
+        partmc_box(BACKGROUND, EMITTED, particles=10_000, step=step, steps=86400 // step, species=species)
     )
 
 
 def costs():
+    """The least of several rounds that each time everything, so that a change in load meets all alike."""
     with tempfile.TemporaryDirectory() as name:
-        library = Library("optimised", Path(name))
-        library.compile()
-        program = library.build(library.folder, EXAMPLE / "box_model.f90")
-        rows = []
-        for step in STEPS[:3]:
-            fortran = min(float(run(program, step).split()[-1]) for _ in range(7))
-            rows.append((step, fortran, python_day(step), partmc_day(step)))
-    usual = rows[-1][3]
-    header = [
-        "Step (s)",
-        "Fortran",
-        "Python",
-        "PyPartMC",
-        "PyPartMC / Fortran",
-        "PyPartMC at 120 s / Fortran",
-        "… / Python",
-    ]
+        programs = [Path(name, "any"), Path(name, "native")]
+        for program, flags in zip(programs, ([], ["-march=native"]), strict=True):
+            run(need("gfortran"), "-O3", *flags, *SOURCES, EXAMPLE / "box_model.f90", "-o", program, cwd=name)
+
+        def row(step):
+            fortran = [min(float(run(program, step).split()[-1]) for _ in range(3)) for program in programs]
+            return *fortran, python_day(step), partmc_day(step, 20), partmc_day(step, 1)
+
+        times = 1e3 * np.min([[row(step) for step in STEPS[:3]] for _ in range(4)], axis=0)
+    library_run = times[-1, 3]
     table(
-        "Processor time for a day of the plume, in ms. PyPartMC has 10⁴ particles and does no condensation",
-        header,
+        "Processor time for a day of the plume, in ms, and in brackets how many times less than PyPartMC's with "
+        "20 species at 120 s. PyPartMC has 10⁴ particles and does no condensation",
         [
-            [step, *(f"{1e3 * t:.1f}" for t in (f, p, m)), round(m / f), round(usual / f), round(usual / p)]
-            for step, f, p, m in rows
+            "Step (s)",
+            "Fortran",
+            "With `-march=native`",
+            "Python",
+            "PyPartMC, 20 species",
+            "PyPartMC, 1 species",
+        ],
+        [
+            [step, *(f"{t:.1f} ({library_run / t:.0f}×)" for t in found[:3]), *map(round, found[3:])]
+            for step, found in zip(STEPS, times, strict=False)
         ],
     )
 

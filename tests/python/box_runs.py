@@ -90,8 +90,8 @@ def against_partmc(run, moment_set, step):
     return error(activated, counted / counted_totals[:, np.newaxis]), totals / counted_totals - 1
 
 
-def partmc_box(modes, emitted=(), *, particles, step, steps, temperature=293.0, pressure=1e5, density=1500.0):
-    """Set up PyPartMC with one species, and return a function that runs it and gives the number before and after.
+def partmc_box(modes, emitted=(), *, particles, step, steps, temperature=293.0, pressure=1e5, species=1):
+    """Set up PyPartMC, and return a function that runs it and gives the number before and after.
 
     Modes are (number, median diameter, sigma). With emitted modes, the air is exchanged as in the box model.
     """
@@ -100,7 +100,7 @@ def partmc_box(modes, emitted=(), *, particles, step, steps, temperature=293.0, 
     def distribution(given):
         return {
             f"mode{place}": {
-                "mass_frac": [{"X": [1.0]}],
+                "mass_frac": [{"X0": [1.0]}],
                 "diam_type": "geometric",
                 "mode_type": "log_normal",
                 "num_conc": float(number),
@@ -111,7 +111,8 @@ def partmc_box(modes, emitted=(), *, particles, step, steps, temperature=293.0, 
         }
 
     pm.rand_init(1)
-    aerosol, gas = pm.AeroData(({"X": [density, 0, 0.1, 0.5, 0, 0]},)), pm.GasData(("SO2",))
+    aerosol = pm.AeroData(tuple({f"X{i}": [1500.0, 0, 0.1, 0.5, 0, 0]} for i in range(species)))
+    gas = pm.GasData(("SO2",))
     no_gas = [{"time": [0]}, {"rate": [0]}, {"SO2": [0]}]
     times = [0, 21600, 86400]
     heights = [box_model.mixing_height(time if emitted else 0) for time in times]
