@@ -25,7 +25,7 @@ contains
     type(spectrum), intent(out) :: shape
     integer, intent(out) :: status
     real(dp), intent(out), optional :: fitted(set%projected)
-    real(dp) :: target(max_order + 1), node(max_cells), mass(max_cells), centre, width, residual
+    real(dp) :: target(max_order + 1), scale(max_order + 1), node(max_cells), mass(max_cells), centre, width, residual
     integer :: m, n, j
     logical :: found
 
@@ -63,8 +63,18 @@ contains
       shape%mass(1) = (23*mass(1) + mass(2))/24
       shape%mass(n) = (23*mass(n) + mass(n - 1))/24
     else
-      call adaptive_fit(set, target, noise, centre, width, shape, residual)
-      if (residual > max(consistent, 3*noise)) status = ccnq_adjusted
+      scale(:m) = projected_scale(set, target(:m))
+      call adaptive_fit(set, target, scale, noise, centre, width, shape, residual)
+      if (residual > max(consistent, 3*noise)) then
+        status = ccnq_adjusted
+        if (.not. set%legendre_reconstruction) then
+          ! Some class is wrong, and a small one, perhaps clipped, is no more to be trusted than a large one.
+          ! Noise is at least the distance to the realizable moments, and mostly ten times that.
+          scale(:m) = target(:m) + 1.0_dp/m
+          call adaptive_fit(set, target, scale, noise, centre, width, shape, residual)
+          call adaptive_fit(set, target, scale, min(max(10*residual, noise), 0.3_dp), centre, width, shape, residual)
+        end if
+      end if
       n = shape%cells
       mass = shape%mass
     end if
@@ -101,14 +111,14 @@ contains
     resolved = sharpest < 0.08_dp .and. max(mass(1), mass(n)) < 2.0e-3_dp
   end function resolved
 
-  pure recursive subroutine adaptive_fit(set, target, noise, centre, width, shape, residual)
+  pure recursive subroutine adaptive_fit(set, target, scale, noise, centre, width, shape, residual)
     type(moment_set), intent(in) :: set
-    real(dp), intent(in) :: target(set%projected), noise
+    real(dp), intent(in) :: target(set%projected), scale(set%projected), noise
     real(dp), intent(in) :: centre, width  !< of the lognormal prior, in ln s_c
     type(spectrum), intent(out) :: shape
     real(dp), intent(out) :: residual
     integer, parameter :: n = max_cells
-    real(dp) :: table(n, 0:max_order), part(block_size, 0:max_order), scale(max_order + 1)
+    real(dp) :: table(n, 0:max_order), part(block_size, 0:max_order)
     real(dp), dimension(0:n) :: stretched, edge
     real(dp), dimension(n) :: node, prior, log_prior, mass
     real(dp) :: ends(2), core, middle
@@ -117,7 +127,6 @@ contains
 
     state%floor = noise
     m = set%projected
-    scale(:m) = projected_scale(set, target)
     ! Cells start even in asinh((x - centre)/core): fine across the prior, and reaching every t.
     if (set%legendre_reconstruction) then
       ends = log(set%options%supersaturation_range)

@@ -63,6 +63,8 @@ def in_range(name: str, values: ArrayLike, limits: tuple[float, float], unit: st
 
 def scalar(name: str, value: ArrayLike, limits: tuple[float, float], unit: str = "") -> float:
     """Return ``value`` as a float if it is one finite number within ``limits``."""
+    if isinstance(value, float) and limits[0] <= value <= limits[1] and abs(value) != np.inf:
+        return float(value)
     array = in_range(name, value, limits, unit)
     if array.ndim != 0:
         raise ValueError(f"{name} must be one number, not an array of shape {array.shape}")

@@ -131,8 +131,10 @@ def seed_points(moment_set: MomentSet, moments: FloatArray, temperature: float, 
     native.binding.points_from_moments(moment_set._native.handle, 0, 0, *arrays, residual, status)
     adjusted = native.check(status.item(), "moments") == native.Status.ADJUSTED
     misfit = residual.item()
+    diameter, kappa, number = points[:, points[2] > 0]
+    seeds = Population(diameter, kappa, number, temperature)
     nearest = f"no population has these moments of {moment_set.name!r}; the nearest found misses one by {misfit:.2g}"
-    if misfit > _HOPELESS:
+    if misfit > _HOPELESS and _gross_misfit(moment_set, moments, seeds) > _HOPELESS:
         raise ValueError(f"moments: {nearest} (relative). Check their order and units")
     if misfit > _NOTICEABLE:
         warnings.warn(f"{nearest} (relative), and is used", CcnquadWarning, stacklevel=4)
@@ -143,5 +145,12 @@ def seed_points(moment_set: MomentSet, moments: FloatArray, temperature: float, 
             CcnquadWarning,
             stacklevel=4,
         )
-    diameter, kappa, number = points[:, points[2] > 0]
-    return Population(diameter, kappa, number, temperature)
+    return seeds
+
+
+def _gross_misfit(moment_set: MomentSet, moments: FloatArray, seeds: Population) -> float:
+    """The largest relative misfit, with activation classes measured against the whole number."""
+    table = tables.kernel_values(moment_set, seeds.dry_diameter, seeds.kappa)
+    classes = [kernel.kind == "activation" for kernel in moment_set.kernels]
+    scale = np.where(classes, seeds.total_number, np.maximum(np.abs(moments), np.abs(table) @ seeds.number))
+    return float(np.max(np.abs(table @ seeds.number - moments) / np.maximum(scale, 1e-300)))

@@ -155,8 +155,19 @@ def test_slightly_unrealizable_moments_give_the_nearest_points_with_a_warning():
     moments = CCN8.moments(population) * (1 + 1e-3 * (-1) ** np.arange(1, 10))
     with pytest.warns(cq.CcnquadWarning, match="no population has these moments"):
         points = cq.quadrature(CCN8, moments, 293.0)
-    np.testing.assert_allclose(CCN8.moments(points), moments, rtol=0.02)
+    np.testing.assert_allclose(CCN8.moments(points)[:7], moments[:7], atol=3e-3 * population.total_number)
+    np.testing.assert_allclose(CCN8.moments(points)[7:], moments[7:], rtol=1e-8)
     assert error(cq.ccn_spectrum(points, LEVELS, CCN8), population) < 0.05
+
+
+@pytest.mark.parametrize("value", [0.0, -1e-3])
+def test_a_faint_class_that_transport_has_emptied_does_little_harm(value):
+    population = lognormal(1.5e-7, 1.6, 0.5)
+    moments = CCN8.moments(population)
+    moments[6] *= value  # under 1 % of the number
+    ccn, status = cq.fields.ccn_from_moments(CCN8, moments, LEVELS, population.temperature)
+    assert status == cq.fields.Status.ADJUSTED
+    assert error(ccn, population) < 0.05
 
 
 @pytest.mark.parametrize(
