@@ -10,12 +10,13 @@ module ccnq_moments
   public :: kernel_table, projection_table, add_moments, add_projection, outside_domain
   public :: temperature_shift, number_in, logistic
 
-  ! The loop variables of the table below.
-  integer :: n_, k_
+  ! An implied loop would need a module variable, which is saved state.
+  real(dp), parameter :: orders(0:max_order) = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16]
+  real(dp), parameter :: down(0:max_order, 0:max_order) = spread(orders, 2, max_order + 1), &
+                         across(0:max_order, 0:max_order) = transpose(down)
   !> binomial(n, k) = C(n, k), for k <= n.
-  real(dp), parameter, public :: binomial(0:max_order, 0:max_order) = reshape( &
-    [((anint(gamma(n_ + 1.0_dp)/(gamma(k_ + 1.0_dp)*gamma(abs(n_ - k_) + 1.0_dp))), n_=0, max_order), k_=0, max_order)], &
-    [max_order + 1, max_order + 1])
+  real(dp), parameter, public :: binomial(0:max_order, 0:max_order) = &
+    anint(gamma(down + 1)/(gamma(across + 1)*gamma(abs(down - across) + 1)))
 
 contains
 
