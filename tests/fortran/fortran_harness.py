@@ -1,6 +1,7 @@
 """Compiles the plain source list, as a host that vendors it would, and programs against it."""
 
 import os
+import platform
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -24,6 +25,8 @@ CONFIGURATIONS = {
     "optimised": (GFORTRAN, "-O3 -fopenmp -ffpe-trap=invalid,zero,overflow"),
     "flang": (FLANG, "-O1 -fopenmp -fstack-arrays"),
 }
+
+needs_glibc = pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="watches the heap through glibc")
 
 
 def need(*names):
@@ -72,7 +75,7 @@ class Library:
         run(*self.command, f"-I{self.folder}", *paths, *self.objects, *flags, "-o", program, cwd=folder)
         return program
 
-    def check(self, folder, *sources):
+    def check(self, folder, *sources, flags=()):
         """Build and run a program that ends with ``call finish()``."""
-        output = run(self.build(folder, *sources), cwd=folder)
+        output = run(self.build(folder, *sources, flags=flags), cwd=folder)
         assert "checks passed" in output, output

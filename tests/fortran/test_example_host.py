@@ -72,15 +72,16 @@ def test_ranks_change_no_bit(libraries, reference, tmp_path):
         assert same, (ranks, threads, options)
 
 
-@pytest.mark.parametrize("mpi", ["OFF", "ON"])
-def test_example_builds_with_its_own_cmake_file(mpi, tmp_path):
-    cmake = need("cmake")
-    if mpi == "ON":
-        need("mpifort")
-    run(cmake, "-S", EXAMPLE, "-B", tmp_path, f"-DWITH_MPI={mpi}", env={"FC": need("gfortran")})
-    run(cmake, "--build", tmp_path)
-    table = output(tmp_path / "example_host", "steps=1", ranks=2 if mpi == "ON" else None)
-    assert len(table.splitlines()) == 1 + NX * NZ
+def test_example_builds_with_its_own_cmake_file_without_and_with_mpi(tmp_path):
+    def built_output(*options, ranks=None):
+        run(need("cmake"), "-S", EXAMPLE, "-B", tmp_path, *options, env={"FC": need("gfortran")})
+        run(need("cmake"), "--build", tmp_path)
+        return output(tmp_path / "example_host", "steps=1", ranks=ranks)
+
+    without = built_output()
+    need("mpifort")
+    same = built_output("-DWITH_MPI=ON", ranks=2) == without
+    assert same
 
 
 def mode_amounts():

@@ -10,10 +10,10 @@ module stress_ledger
   !> What went in: a population or its moments, finite moments that no population need have, or bad values.
   integer, parameter, public :: exact = 1, perturbed = 2, invalid = 3
   integer, parameter, public :: species = 1, modes = 2, bins = 3, kohler = 4, points_to_moments = 5, compression = 6, &
-                                points_to_ccn = 7, shares = 8, moments_to_ccn = 9, moments_to_points = 10
-  character(len=*), parameter :: names(10) = [character(len=19) :: "mix_species", "points_from_modes", "points_from_bins", &
+                                points_to_ccn = 7, shares = 8, moments_to_ccn = 9, moments_to_points = 10, dynamics = 11
+  character(len=*), parameter :: names(11) = [character(len=19) :: "mix_species", "points_from_modes", "points_from_bins", &
                                               "kohler", "moments_from_points", "compress", "ccn_from_points", &
-                                              "activated_share", "ccn_from_moments", "points_from_moments"]
+                                              "activated_share", "ccn_from_moments", "points_from_moments", "dynamics"]
   !> A fit to exact input has converged if its residual is below this.
   real(dp), parameter :: tolerance = 1.0e-3_dp
   !> The stack is measured on the first cells only, because that is slow.

@@ -1,15 +1,17 @@
 !> Watches the heap and the stack. It replaces glibc's allocation functions for the whole process,
 !> so it also sees what the compiler's run-time library allocates.
 module stress_memory
-  use, intrinsic :: iso_c_binding, only: c_ptr, c_size_t, c_loc, c_f_pointer
+  use, intrinsic :: iso_c_binding, only: c_ptr, c_null_ptr, c_size_t, c_loc, c_f_pointer
   use, intrinsic :: iso_fortran_env, only: int64
   implicit none
   private
-  public :: allocations, paint_stack, stack_used, counted_malloc, counted_calloc, counted_realloc
+  public :: allocations, largest_allocation, paint_stack, stack_used, counted_malloc, counted_calloc, counted_realloc
 
   integer, parameter :: words = 2**17
   integer(int64), parameter :: paint = 6148914691236517205_int64
   integer(int64), volatile :: allocations = 0
+  !> malloc fails above this many bytes.
+  integer(c_size_t), volatile :: largest_allocation = huge(1_c_size_t)
   type(c_ptr) :: painted
 
   interface
@@ -39,7 +41,8 @@ contains
     integer(c_size_t), value :: bytes
 
     allocations = allocations + 1
-    counted_malloc = libc_malloc(bytes)
+    counted_malloc = c_null_ptr
+    if (bytes <= largest_allocation) counted_malloc = libc_malloc(bytes)
   end function counted_malloc
 
   type(c_ptr) function counted_calloc(items, bytes) bind(c, name="calloc")

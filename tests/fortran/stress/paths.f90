@@ -2,9 +2,10 @@
 module stress_paths
   use ccnquad, only: ccnq_set, ccnq_max_moments, ccnq_moment_count, ccnq_point_count, ccnq_failed, ccnq_ok, &
                      ccnq_critical_supersaturation, ccnq_activation_diameter, ccnq_moments_from_points, ccnq_compress, &
-                     ccnq_ccn_from_points, ccnq_activated_share, ccnq_ccn_from_moments, ccnq_points_from_moments
+                     ccnq_ccn_from_points, ccnq_activated_share, ccnq_ccn_from_moments, ccnq_points_from_moments, &
+                     ccnq_mix_air, ccnq_remove, ccnq_condense, ccnq_coagulate
   use stress_ledger, only: before, after, require, exact, perturbed, invalid, kohler, points_to_moments, compression, &
-                           points_to_ccn, shares, moments_to_ccn, moments_to_points
+                           points_to_ccn, shares, moments_to_ccn, moments_to_points, dynamics
   use stress_populations, only: random_points, max_points
   use stress_random, only: wp, dp, log_uniform, normal, pick, chance, spoil
   implicit none
@@ -53,6 +54,7 @@ contains
       end if
       if (show) print "(a, /, (es26.17e3))", "moments", mu
       call try_inversion(set, input, mu, sum_of(input, w), temperature)
+      if (chance(20) .and. input == exact) call try_dynamics(set, d, k, w, temperature)
     end associate
   end subroutine run_cell
 
@@ -167,6 +169,29 @@ contains
     if (input /= exact .or. status /= ccnq_ok) return
     call require(abs(sum(found(3, :n)) - whole) <= 1.0e-4_wp*whole + nothing, "number is lost")
   end subroutine try_inversion
+
+  !> One step, for cells that cannot outgrow the limits on number and diameter.
+  subroutine try_dynamics(set, diameter, kappa, number, temperature)
+    type(ccnq_set), intent(in) :: set
+    real(wp), intent(in) :: diameter(:), kappa(:), number(:), temperature
+    real(wp) :: state(3, ccnq_max_moments), rate(ccnq_max_moments), volume, step
+    integer :: n, status(4)
+
+    if (sum(number) > 1.0e12_wp .or. maxval(diameter, mask=number > 0) > 1.0e-4_wp) return
+    n = ccnq_moment_count(set)
+    state = 0
+    rate = log_uniform(1.0e-8_dp, 1.0e-3_dp)
+    volume = sum(number)*log_uniform(1.0e-28_dp, 1.0e-21_dp)
+    step = log_uniform(1.0_dp, 3600.0_dp)
+    call before(dynamics)
+    call ccnq_mix_air(set, state(1, :n), state(2, :n), state(3, :n), 1.0_wp, diameter, kappa, number, 1.0_wp, status(1))
+    call ccnq_condense(state(1, :n), state(2, :n), state(3, :n), volume, 0.6_wp, status(2))
+    call ccnq_remove(state(3, :n), rate(:n), step, status(3))
+    call ccnq_coagulate(set, state(1, :n), state(2, :n), state(3, :n), temperature, 8.0e4_wp, step, status(4))
+    call after(exact, maxval(status))
+    call require_points(state(:, :n), ccnq_ok)
+    call require(sum(state(3, :n)) <= sum(number)*(1 + rounding) + nothing, "number grew")
+  end subroutine try_dynamics
 
   !> A NaN traps in the comparisons here and in require_points, or else fails them.
   subroutine require_spectrum(ccn, whole, status)
