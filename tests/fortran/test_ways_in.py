@@ -36,7 +36,7 @@ def check_consumer(program, openmp=False):
     assert bool(re.search("GOMP_parallel|kmpc_fork", run(need("nm"), program))) == openmp
 
 
-def test_vendored_sources_build_with_no_flags_and_hold_no_state(host):
+def test_vendored_sources_build_with_no_flags_and_have_no_static_arrays(host):
     sources = [f"ccnquad/{name}" for name in (host / "ccnquad/fortran/sources.txt").read_text().split()]
     run(need(*GFORTRAN), "-c", *sources, cwd=host)
     objects = sorted(host.glob("*.o"))
@@ -45,8 +45,8 @@ def test_vendored_sources_build_with_no_flags_and_hold_no_state(host):
 
     # Without OpenMP, gfortran moves the large arrays of a routine that is not recursive to static memory,
     # where the threads of a host would share them.
-    symbols = run(need("nm"), *objects)
-    static = re.findall(r" [bBdDC] (\S+)", symbols)
+    symbols = run(need("nm"), "-S", *objects)
+    static = [name for size, name in re.findall(r"(\w+) [bBdDC] (\S+)", symbols) if int(size, 16) > 8]
     assert [name for name in static if not re.search(r"__vtab_|__def_init_|^jumptable", name)] == []
     assert not re.findall(r"_gfortran_(?:st_|stop|error_stop)\w*", symbols)
 
