@@ -87,14 +87,30 @@ def test_a_parallel_run_that_is_stopped_resumes_to_the_serial_result(serial, sto
     assert not (tmp_path / "set.toml.checkpoint").exists()
 
 
-def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_result(serial, tmp_path):
+def test_a_dask_cluster_that_loses_a_worker_gives_the_serial_result(serial, tmp_path, capsys, monkeypatch):
     pytest.importorskip("distributed")
     with loopback_cluster(tmp_path) as cluster, midway(tmp_path, "--scheduler", cluster.address) as process:
         cluster.workers[0].kill()
         assert finished(tmp_path) < GENERATIONS
         errors = process.communicate(timeout=300)[1]
-    assert process.returncode == 0, errors
-    assert (tmp_path / "set.toml").read_text() == serial
+        assert process.returncode == 0, errors
+        assert (tmp_path / "set.toml").read_text() == serial
+
+        # The workers have another working folder, and must still find these files.
+        monkeypatch.chdir(FILES[0].parent)
+        validate = [
+            "validate",
+            FILES[0].name,
+            FILES[2].name,
+            "--moment-set",
+            str(tmp_path / "set.toml"),
+            "--json",
+        ]
+        capsys.readouterr()
+        assert main([*validate, "--scheduler", cluster.address]) == 0
+    on_cluster = capsys.readouterr().out
+    assert main([*validate, "-j", "1"]) == 0
+    assert capsys.readouterr().out == on_cluster
 
 
 def test_resuming_scores_no_generation_twice(serial, stopped, tmp_path, monkeypatch):

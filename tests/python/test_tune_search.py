@@ -99,7 +99,7 @@ def test_orders_are_ranked_by_their_error_with_exact_moments():
         ccn = cq.ccn_spectrum(population, SUPERSATURATIONS, moment_set) / population.total_number
         assert ranking[f"{key}_mean"] == pytest.approx(error(ccn, counted), abs=1e-4)
     assert (ranking["choices"], ranking["choices_with_order_0"]) == (math.comb(10, 6), math.comb(9, 5))
-    assert ranking["paper_rank"] == 1 + (errors < ranking["paper_mean"]).sum()
+    assert sorted(errors)[ranking["paper_rank"] - 1] == ranking["paper_mean"]
 
 
 @pytest.fixture(scope="module")

@@ -30,16 +30,16 @@ def ranking(mean_errors: FloatArray) -> dict[str, Any]:
 
     Number is always kept, so a choice without order 0 has one constraint more than the paper's.
     """
-    ranked = [CHOICES[place] for place in np.argsort(mean_errors, kind="stable")]
-    with_zero = [choice for choice in ranked if 0 in choice]
+    paper = mean_errors[CHOICES.index(PAPER_CHOICE)]
+    with_zero = mean_errors[[0 in choice for choice in CHOICES]]
     return {
-        "best": list(ranked[0]),
+        "best": list(CHOICES[mean_errors.argmin()]),
         "best_mean": float(mean_errors.min()),
         "paper": list(PAPER_CHOICE),
-        "paper_mean": float(mean_errors[CHOICES.index(PAPER_CHOICE)]),
-        "paper_rank": ranked.index(PAPER_CHOICE) + 1,
-        "choices": len(ranked),
-        "paper_rank_with_order_0": with_zero.index(PAPER_CHOICE) + 1,
+        "paper_mean": float(paper),
+        "paper_rank": int((mean_errors < paper).sum()) + 1,
+        "choices": len(CHOICES),
+        "paper_rank_with_order_0": int((with_zero < paper).sum()) + 1,
         "choices_with_order_0": len(with_zero),
     }
 

@@ -79,7 +79,7 @@ class Domain:
         if any(kernel.kappa_order < 0 for kernel in candidate.kernels) and self.greatest_kappa <= BELOW_POLE:
             wettest = BELOW_POLE
         return MomentSet(
-            name="candidate",
+            name="tuned",
             diameter_range=self.diameter_range,
             kappa_range=(KAPPA_FLOOR, wettest),
             **vars(candidate),
