@@ -126,7 +126,7 @@ def test_resuming_scores_no_generation_twice(serial, stopped, tmp_path, monkeypa
     ("options", "change", "message"),
     [
         (["--seed", "8"], {}, "made with seed = 7, not 8"),
-        (["--pin", "volume"], {}, "made with pins"),
+        (["--pin", "volume"], {}, "made with pinned"),
         (["--temperature", "270"], {}, "other data"),
         ([], {"format_version": 2}, "newer than this release"),
         ([], {"format": "other"}, "not a checkpoint"),

@@ -15,7 +15,7 @@ from ccnquad.io.text import printable
 from ccnquad.io.writer import output_suffix
 from ccnquad.moment_set import MomentSet
 from ccnquad.tuning.objectives import OBJECTIVES
-from ccnquad.tuning.options import Options
+from ccnquad.tuning.options import GENERATIONS, PINNED, Options
 from ccnquad.tuning.pools import POOLS, pinned_kernels
 from ccnquad.tuning.runs import GROUPINGS
 
@@ -27,7 +27,6 @@ _SEARCH: Final[dict[str, dict[str, Any]]] = {
     "runs": {"choices": GROUPINGS, "help": "what the files of one simulation run have in common"},
     "seed": {"type": int, "metavar": "N", "help": "one seed gives one result"},
     "candidates": {"type": int, "metavar": "N", "help": "sets in each generation"},
-    "generations": {"type": int, "metavar": "N", "help": "how long to search"},
 }
 _PARTS: Final = {"training": "training", "held_out": "held out"}
 
@@ -50,6 +49,10 @@ def add_parser(subparsers: Subparsers) -> None:
     for name, settings in _SEARCH.items():
         worded = {**settings, "help": f"{settings['help']} (default: %(default)s)"}
         group.add_argument(f"--{name.replace('_', '-')}", default=getattr(Options, name), **worded)
+    lengths = ", ".join(f"{count} for {pool}" for pool, count in GENERATIONS.items())
+    group.add_argument(
+        "--generations", type=int, metavar="N", help=f"how long to search (default: {lengths})"
+    )
     group.add_argument(
         "--pin",
         action="append",
@@ -75,7 +78,9 @@ def run(args: argparse.Namespace) -> int:
     """Search, write the set and its plots, and print a summary."""
     from ccnquad.tuning import figures, search
 
-    args.pins = None if args.pin is None else pinned_kernels(args.pin)
+    args.pinned = PINNED[args.pool] if args.pin is None else pinned_kernels(args.pin)
+    if args.generations is None:
+        args.generations = GENERATIONS[args.pool]
     options = Options(**{entry.name: getattr(args, entry.name) for entry in fields(Options)})
     files = input_files(args.paths)
     output_suffix(args.output, (".toml",))

@@ -8,22 +8,25 @@ from ccnquad.kernels import MAX_ORDER, Kernel, whole_number
 from ccnquad.tuning.pools import VOLUMES
 
 MOST_MOMENTS: Final = 32
+# Legendre products need a finer grid, so each generation of the paper's pool takes twice as long.
+GENERATIONS: Final = {"extended": 80, "paper": 40}
+PINNED: Final = {"extended": VOLUMES, "paper": ()}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """The options of ``ccnquad tune`` that decide its result. ``pins`` of None means the pool's default."""
+    """The options of ``ccnquad tune`` that decide its result."""
 
     pool: str = "extended"
     moments: int = 8
-    pins: tuple[Kernel, ...] | None = None
+    pinned: tuple[Kernel, ...]
     fast: bool = False
     objective: str = "error"
     hold_out: float = 0.25
     runs: str = "name"
     seed: int = 0
     candidates: int = 64
-    generations: int = 50
+    generations: int
 
     def __post_init__(self) -> None:
         whole_number("--moments", self.moments, 1, MOST_MOMENTS)
@@ -42,12 +45,6 @@ class Options:
             raise ValueError(
                 f"--fast needs 2 to {MAX_ORDER} moments that are not pinned, but there are {self.free}"
             )
-
-    @property
-    def pinned(self) -> tuple[Kernel, ...]:
-        if self.pins is not None:
-            return self.pins
-        return VOLUMES if self.pool == "extended" else ()
 
     @property
     def free(self) -> int:

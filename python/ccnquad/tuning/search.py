@@ -83,8 +83,8 @@ def tune(
 
 
 def _settings(options: Options) -> dict[str, Any]:
-    pins = [str(kernel) for kernel in options.pinned]
-    return {"ccnquad_version": metadata.version("ccnquad"), **vars(options), "pins": pins}
+    pinned = [str(kernel) for kernel in options.pinned]
+    return {"ccnquad_version": metadata.version("ccnquad"), **vars(options), "pinned": pinned}
 
 
 def _encoding(options: Options, data: Dataset, reconstruction: tuple[int, ...]) -> Encoding:
