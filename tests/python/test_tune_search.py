@@ -6,7 +6,7 @@ from itertools import combinations, islice
 
 import numpy as np
 import pytest
-from tuning_data import FILES
+from tuning_data import FILES, SAMPLE
 
 import ccnquad as cq
 from ccnquad.kernels import Kernel, activation_family
@@ -76,6 +76,15 @@ def test_the_score_is_the_mean_error_of_the_public_pipeline():
         errors.append(np.abs(ccn - population.ccn(SUPERSATURATIONS)).max() / population.total_number)
     score = scoring.score(domain, "error", math.inf, (candidate, table.cases(candidate)))
     assert score == pytest.approx(np.mean(errors), abs=3e-4)
+
+
+def test_a_score_stops_only_past_the_cutoff():
+    table, domain = surveyed(sorted(SAMPLE.glob("*.nc"))[:20])
+    candidate = Candidate(activation_family(4))
+    entry = (candidate, table.cases(candidate))
+    whole = scoring.score(domain, "error", math.inf, entry)
+    assert scoring.score(domain, "error", whole, entry) == whole
+    assert whole / 10 < scoring.score(domain, "error", whole / 10, entry) < whole
 
 
 def test_a_pole_or_infeasible_moments_lose_to_the_poorest_feasible_set():
