@@ -8,7 +8,7 @@ module ccnq_nnls
   use ccnq_base, only: dp, ccnq_max_moments, max_nodes
   implicit none
   private
-  public :: fit_start, fit_improve, fit_numbers
+  public :: fit_start, fit_improve, fit_numbers, fit_shortfall
 
   integer, parameter :: most = ccnq_max_moments
 
@@ -50,6 +50,18 @@ contains
     number = fit%amount(:fit%points)/fit%length(:fit%points)
   end subroutine fit_numbers
 
+  !> The weighted target less the fit, row by row.
+  pure subroutine fit_shortfall(fit, shortfall)
+    type(point_fit), intent(in) :: fit
+    real(dp), intent(out) :: shortfall(fit%rows)
+    integer :: j
+
+    shortfall = 0
+    do j = fit%points + 1, fit%rows
+      shortfall = shortfall + fit%rotated(j)*fit%q(:fit%rows, j)
+    end do
+  end subroutine fit_shortfall
+
   !> Brings in candidates until none helps or the misfit is below goal.
   pure recursive subroutine fit_improve(fit, n, diameter, kappa, table, goal)
     type(point_fit), intent(inout) :: fit
@@ -69,10 +81,7 @@ contains
 
     idle = 0
     do iteration = 1, 30*m
-      outside(:m) = 0
-      do j = fit%points + 1, m
-        outside(:m) = outside(:m) + fit%rotated(j)*fit%q(:m, j)
-      end do
+      call fit_shortfall(fit, outside)
       price(:n) = 0
       do i = 1, m
         price(:n) = price(:n) + (outside(i)*fit%row_weight(i))*table(:n, i)

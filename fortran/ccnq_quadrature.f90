@@ -15,7 +15,7 @@ module ccnq_quadrature
   use ccnq_math, only: vector_exp
   use ccnq_maxent, only: consistent, least_noise, faint_class
   use ccnq_moments, only: kernel_table, add_moments
-  use ccnq_nnls, only: point_fit, fit_start, fit_improve, fit_numbers
+  use ccnq_nnls, only: point_fit, fit_start, fit_improve, fit_numbers, fit_shortfall
   use ccnq_reconstruct, only: reconstruct, projected_scale
   use ccnq_spectrum, only: spectrum
   implicit none
@@ -105,7 +105,7 @@ contains
     real(dp), intent(in) :: moments(set%moments), scale(set%moments)
     type(point_fit), intent(out) :: fit
     integer, intent(out) :: status
-    real(dp) :: target(most), weight(most), diameter(most), kappa(most), projected(max_order + 1), residual
+    real(dp) :: target(most), weight(most), diameter(most), kappa(most), shortfall(most), projected(max_order + 1), residual
     integer :: m, rows, attempt, n, i
 
     m = set%moments
@@ -125,16 +125,17 @@ contains
       end do
       kappa(:n) = 0
     end if
-    ! Where the grid is too coarse for the density, the guides give way to the moments.
-    do attempt = 1, 4
+    ! The density meets the moments only nearly, so the guides give way, but no further than they must.
+    do attempt = 1, 7
       call fit_start(fit, rows, target, weight)
       call offer(set, n, diameter, kappa, fit)
       call search(set, fit)
-      if (fit%misfit <= 10*goal) exit
+      call fit_shortfall(fit, shortfall)
+      if (maxval(abs(shortfall(:m))) <= 5*goal) exit
       n = fit%points
       diameter(:n) = fit%diameter(:n)
       kappa(:n) = fit%kappa(:n)
-      weight(m + 1:rows) = weight(m + 1:rows)*1.0e-4_dp
+      weight(m + 1:rows) = weight(m + 1:rows)*1.0e-2_dp
     end do
   end subroutine fit_guided
 

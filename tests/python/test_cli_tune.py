@@ -134,7 +134,7 @@ def test_a_damaged_file_is_named(tmp_path, capsys):
 def test_a_missing_pymoo_names_the_extra(tmp_path, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "pymoo", None)
     assert main(["tune", str(FILES[0]), "-o", str(tmp_path / "set.toml"), "-j", "1"]) == 2
-    assert "ccnquad[tune]" in capsys.readouterr().err
+    assert "pip install pymoo" in capsys.readouterr().err
 
 
 def test_help_loads_no_heavy_library():

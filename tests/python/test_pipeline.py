@@ -9,6 +9,7 @@ from scipy.integrate import cumulative_trapezoid
 
 import ccnquad as cq
 from ccnquad import tables
+from ccnquad.kernels import activation_family
 
 pytestmark = pytest.mark.filterwarnings("error::ccnquad.CcnquadWarning")
 
@@ -108,6 +109,16 @@ def test_the_bivariate_density_of_two_moments_each_is_lognormal():
     expected = np.exp(-((np.log(diameter / 1e-7) - 0.2) ** 2) / 0.5 - (np.log(kappa) + 2) ** 2 / 0.72)
     np.testing.assert_allclose(density.number, expected / expected.sum(), atol=1e-7)
     assert density.residual < 1e-6
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_guides_hold_where_they_overlap_the_tracked_moments(seed):
+    kernels = (*activation_family(4), *CCN8.kernels[-2:], cq.Kernel("activation", index=5, degree=11))
+    moment_set = replace(CCN8, kernels=kernels, reconstruction_degree=10)
+    moments = moment_set.moments(random_mixture(seed))
+    density = cq.Population(*tables.grid(moment_set), tables.bivariate_density(moment_set, moments).number, 288.15)
+    found = tables.projected_moments(moment_set, cq.quadrature(moment_set, moments, 288.15))
+    np.testing.assert_allclose(found, tables.projected_moments(moment_set, density), rtol=1e-4)
 
 
 def test_insoluble_particles_are_found_by_a_set_without_activation_kernels():

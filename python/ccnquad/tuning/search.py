@@ -48,7 +48,7 @@ def tune(
 ) -> Result:
     """Search, resuming from ``checkpoint_path`` if it exists. The caller removes it once the result is safe."""
     if not util.find_spec("pymoo"):
-        raise ValueError("tuning needs pymoo: pip install 'ccnquad[tune]'")
+        raise ValueError("tuning needs pymoo, of the [tune] extra: pip install pymoo")
     settings = _settings(options)
     # More generations only extend the same search.
     decisive = {name: value for name, value in settings.items() if name != "generations"}
