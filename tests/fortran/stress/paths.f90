@@ -185,6 +185,7 @@ contains
     step = log_uniform(1.0_dp, 3600.0_dp)
     call before(dynamics)
     call ccnq_mix_air(set, state(1, :n), state(2, :n), state(3, :n), 1.0_wp, diameter, kappa, number, 1.0_wp, status(1))
+    if (all(state(3, :n) <= 0)) volume = 0  ! a volume with nothing to condense on is an error
     call ccnq_condense(state(1, :n), state(2, :n), state(3, :n), volume, 0.6_wp, status(2))
     call ccnq_remove(state(3, :n), rate(:n), step, status(3))
     call ccnq_coagulate(set, state(1, :n), state(2, :n), state(3, :n), temperature, 8.0e4_wp, step, status(4))
