@@ -116,7 +116,9 @@ def test_guides_hold_where_they_overlap_the_tracked_moments(seed):
     kernels = (*activation_family(4), *CCN8.kernels[-2:], cq.Kernel("activation", index=5, degree=11))
     moment_set = replace(CCN8, kernels=kernels, reconstruction_degree=10)
     moments = moment_set.moments(random_mixture(seed))
-    density = cq.Population(*tables.grid(moment_set), tables.bivariate_density(moment_set, moments).number, 288.15)
+    density = cq.Population(
+        *tables.grid(moment_set), tables.bivariate_density(moment_set, moments).number, 288.15
+    )
     found = tables.projected_moments(moment_set, cq.quadrature(moment_set, moments, 288.15))
     np.testing.assert_allclose(found, tables.projected_moments(moment_set, density), rtol=1e-4)
 
