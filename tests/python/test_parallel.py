@@ -67,6 +67,6 @@ def test_bad_arguments_are_refused(arguments, message):
 
 def test_a_missing_dask_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with socket.socket() as reserved, pytest.raises(ValueError, match=r"ccnquad\[dask\]"):
+    with socket.socket() as reserved, pytest.raises(ValueError, match=r"\[dask\] extra"):
         reserved.bind(("127.0.0.1", 0))
         parallel.workers(scheduler=f"tcp://127.0.0.1:{reserved.getsockname()[1]}").__enter__()
