@@ -1,6 +1,6 @@
 !> Points for the shapes that host models hold: lognormal modes and size bins.
 module ccnq_host_shapes
-  use ccnq_base, only: dp, diameter_limits
+  use ccnq_base, only: dp, made_diameters
   use ccnq_math, only: vector_exp
   implicit none
   private
@@ -35,7 +35,7 @@ contains
     offset = width*mode_node
     call vector_exp(ccnq_points_per_mode, offset, diameter)
     diameter = diameter*median*exp(1.5_dp*width**2 - log(sum(mode_share*diameter**3))/3)
-    diameter = min(max(diameter, 1.000001_dp*diameter_limits(1)), 0.999999_dp*diameter_limits(2))
+    diameter = min(max(diameter, made_diameters(1)), made_diameters(2))
   end subroutine mode_diameters
 
   !> The Gauss rule for a bin whose number is spread evenly in ln D.

@@ -83,11 +83,7 @@ contains
 
     status = ccnq_ok
     residual = 0
-    if (cell%number < negligible) then
-      cell%counted = .true.
-      cell%sizes = 0
-    end if
-    if (cell%counted) return
+    if (cell%counted) return  ! as is a cell with no points
     cell%projected = cell%projected*(1/cell%number)
     call cell_fit_projected(set, cell, measure, status, residual)
   end subroutine cell_fit_points

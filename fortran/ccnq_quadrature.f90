@@ -7,7 +7,7 @@
 !>  3. ever closer neighbours of the points found so far, which may leave the grid's range.
 !> Moments that no population has end at the nearest ones that some population does.
 module ccnq_quadrature
-  use ccnq_base, only: dp, pi, block_size, max_order, ccnq_max_moments, diameter_limits, kappa_limits, &
+  use ccnq_base, only: dp, pi, block_size, max_order, ccnq_max_moments, made_diameters, kappa_limits, &
                        ccnq_ok, ccnq_adjusted, ccnq_not_converged
   use ccnq_bivariate, only: moment_scales, guide_moments
   use ccnq_definition, only: moment_set, ccnq_activation_kernel
@@ -77,7 +77,7 @@ contains
     integer, intent(out) :: status
     real(dp) :: target(most), weight(most), projected(max_order + 1), fitted(max_order + 1)
     type(spectrum) :: shape
-    integer :: i, attempt
+    integer :: i
 
     target(:set%moments) = moments
     weight(:set%moments) = 1/scale
@@ -85,18 +85,28 @@ contains
       projected(i) = moments(set%projected_row(i))
     end do
     call reconstruct(set, projected, least_noise, shape, status, fitted)
-    do attempt = merge(1, 2, status == ccnq_ok), 2
-      ! The very nearest realizable moments belong to a few single sizes, whose spectrum is a staircase.
-      ! So where the moments cannot be met, aim at those of the smooth reconstruction.
-      do i = 1, merge(0, set%projected, attempt == 1)
-        target(set%projected_row(i)) = fitted(i)
-        weight(set%projected_row(i)) = 1/(fitted(i) + 1.0e-3_dp*faint_class)
-      end do
+    if (status == ccnq_ok) then
+      call attempt(fit)
+      if (fit%misfit < 100*goal) return
+    end if
+    ! The very nearest realizable moments belong to a few single sizes, whose spectrum is a staircase.
+    ! So where the moments cannot be met, aim at those of the smooth reconstruction.
+    do i = 1, set%projected
+      target(set%projected_row(i)) = fitted(i)
+      weight(set%projected_row(i)) = 1/(fitted(i) + 1.0e-3_dp*faint_class)
+    end do
+    call attempt(fit)
+
+  contains
+
+    pure recursive subroutine attempt(fit)
+      type(point_fit), intent(inout) :: fit
+
       call fit_start(fit, set%moments, target, weight)
       call offer_bulk_row(set, moments, shape, fit)
       call search(set, fit)
-      if (fit%misfit < 100*goal) exit
-    end do
+    end subroutine attempt
+
   end subroutine fit_direct
 
   !> For a set whose points must also match guides from the bivariate density.
@@ -256,7 +266,7 @@ contains
     real(dp), intent(inout) :: diameter(n)
     real(dp) :: ends(2)
 
-    ends = diameter_limits*[1.000001_dp, 0.999999_dp]  ! still inside when rounded to real32
+    ends = made_diameters
     if (set%has_legendre) ends = set%options%diameter_range
     diameter = min(max(diameter, ends(1)), ends(2))
   end subroutine hold_diameters

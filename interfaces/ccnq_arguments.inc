@@ -37,6 +37,27 @@ pure subroutine next_points(diameter, kappa, number, done, n, d, k, w, status)
   if (ccnq_failed(status)) n = 0
 end subroutine next_points
 
+!> Adds share times a host's points to a pool.
+pure recursive subroutine pour(set, diameter, kappa, number, share, pool, status)
+  type(ccnq_set), intent(in) :: set
+  real(wp), intent(in) :: diameter(:), kappa(:), number(:)
+  real(dp), intent(in) :: share
+  type(recombiner), intent(inout) :: pool
+  integer, intent(inout) :: status
+  real(dp) :: d(block_size), k(block_size), w(block_size)
+  integer :: done, n
+
+  done = 0
+  do
+    call next_points(diameter, kappa, number, done, n, d, k, w, status)
+    if (n == 0) exit
+    if (share <= 0) cycle
+    if (outside_domain(set%internal, n, d, k)) status = ccnq_outside_domain
+    w(:n) = share*w(:n)
+    call recombiner_add(set%internal, pool, n, d, k, w)
+  end do
+end subroutine pour
+
 !> Writes n points and marks the rest of the arrays unused.
 pure subroutine put_points(n, d, k, w, diameter, kappa, number)
   integer, intent(in) :: n
@@ -81,6 +102,16 @@ pure subroutine take(x, limits, y, status)
     status = ccnq_bad_value
   end if
 end subroutine take
+
+pure subroutine take_optional(x, default, limits, y, status)
+  real(wp), intent(in), optional :: x
+  real(dp), intent(in) :: default, limits(2)
+  real(dp), intent(out) :: y
+  integer, intent(inout) :: status
+
+  y = default
+  if (present(x)) call take(x, limits, y, status)
+end subroutine take_optional
 
 !> The Kelvin diameter for routines that take constants in place of a set.
 pure subroutine take_kelvin(temperature, constants, kelvin, status)

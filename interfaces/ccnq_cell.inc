@@ -53,20 +53,12 @@ pure recursive subroutine cell_compress(set, diameter, kappa, number, new_diamet
   real(wp), intent(in) :: diameter(:), kappa(:), number(:)
   real(wp), intent(out) :: new_diameter(:), new_kappa(:), new_number(:)  !< at least ccnq_moment_count long
   integer, intent(out) :: status
-  real(dp) :: d(block_size), k(block_size), w(block_size)
   type(recombiner) :: pool
-  integer :: done, n
 
   status = ready(set, same_size(diameter, kappa, number) .and. same_size(new_diameter, new_kappa, new_number) &
                  .and. size(new_number) >= ccnq_moment_count(set))
   if (status == ccnq_ok) call recombiner_start(set%internal, pool)
-  done = 0
-  do
-    call next_points(diameter, kappa, number, done, n, d, k, w, status)
-    if (n == 0) exit
-    if (outside_domain(set%internal, n, d, k)) status = ccnq_outside_domain
-    call recombiner_add(set%internal, pool, n, d, k, w)
-  end do
+  call pour(set, diameter, kappa, number, 1.0_dp, pool, status)
   if (ccnq_failed(status)) then
     call clear_points(new_diameter, new_kappa, new_number)
   else
@@ -130,8 +122,7 @@ pure recursive subroutine cell_ccn_from_moments(set, moments, temperature, super
 
   status = ready(set, size(moments) == ccnq_moment_count(set) .and. size(ccn) == size(supersaturation))
   call take(temperature, temperature_limits, t, status)
-  uncertainty = 0
-  if (present(noise)) call take(noise, [0.0_dp, real(0.1_wp, dp)], uncertainty, status)
+  call take_optional(noise, 0.0_dp, [0.0_dp, real(0.1_wp, dp)], uncertainty, status)
   misfit = 0
   if (status == ccnq_ok) then
     call widen(moments, wide)

@@ -89,7 +89,7 @@ pure subroutine cell_mix_species(number, mass, density, species_kappa, diameter,
     kappa_volume = 0
     do j = 1, size(density)
       call take(mass(i, j), [0.0_dp, 1.0e30_dp], m, status)
-      call take(density(j), [10.0_dp, 1.0e5_dp], rho, status)
+      call take(density(j), density_limits, rho, status)
       call take(species_kappa(j), kappa_limits, k, status)
       volume = volume + m/rho
       kappa_volume = kappa_volume + k*(m/rho)
@@ -101,7 +101,7 @@ pure subroutine cell_mix_species(number, mass, density, species_kappa, diameter,
     end if
     ! Transport can leave number without mass in a nearly empty class. That is routine, not an error.
     if (.not. within(d, diameter_limits)) status = max(status, ccnq_adjusted)
-    diameter(i) = real(min(max(d, 1.000001_dp*diameter_limits(1)), 0.999999_dp*diameter_limits(2)), wp)
+    diameter(i) = real(min(max(d, made_diameters(1)), made_diameters(2)), wp)
     if (volume > 0) kappa(i) = real(min(kappa_volume/volume, kappa_limits(2)), wp)
   end do
   if (.not. ccnq_failed(status)) return

@@ -165,27 +165,6 @@ pure subroutine cell_brownian_kernel(diameter, other_diameter, temperature, pres
   if (ccnq_failed(status)) kernel = 0
 end subroutine cell_brownian_kernel
 
-!> Adds share times a host's points to a pool.
-pure recursive subroutine pour(set, diameter, kappa, number, share, pool, status)
-  type(ccnq_set), intent(in) :: set
-  real(wp), intent(in) :: diameter(:), kappa(:), number(:)
-  real(dp), intent(in) :: share
-  type(recombiner), intent(inout) :: pool
-  integer, intent(inout) :: status
-  real(dp) :: d(block_size), k(block_size), w(block_size)
-  integer :: done, n
-
-  done = 0
-  do
-    call next_points(diameter, kappa, number, done, n, d, k, w, status)
-    if (n == 0) exit
-    if (share <= 0) cycle
-    if (outside_domain(set%internal, n, d, k)) status = ccnq_outside_domain
-    w(:n) = share*w(:n)
-    call recombiner_add(set%internal, pool, n, d, k, w)
-  end do
-end subroutine pour
-
 !> Stores a reduced pool, unless the update has failed or the next routine would refuse its numbers.
 pure subroutine put_state(pool, diameter, kappa, number, status)
   type(recombiner), intent(in) :: pool
@@ -223,16 +202,6 @@ pure subroutine take_where_used(x, w, limits, y, status)
   status = ccnq_bad_value
   y = limits(1)
 end subroutine take_where_used
-
-pure subroutine take_optional(x, default, limits, y, status)
-  real(wp), intent(in), optional :: x
-  real(dp), intent(in) :: default, limits(2)
-  real(dp), intent(out) :: y
-  integer, intent(inout) :: status
-
-  y = default
-  if (present(x)) call take(x, limits, y, status)
-end subroutine take_optional
 
 pure subroutine take_collisions(temperature, pressure, density, law, status)
   real(wp), intent(in) :: temperature, pressure

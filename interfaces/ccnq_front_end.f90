@@ -2,9 +2,9 @@
 
 !> Gathers everything that those routines use, so that the list stands once.
 module ccnq_front_end
-  use ccnq_base, only: dp, pi, block_size, max_order, ccnq_max_moments, diameter_limits, kappa_limits, number_limits, &
+  use ccnq_base, only: dp, pi, block_size, ccnq_max_moments, diameter_limits, made_diameters, kappa_limits, number_limits, &
                        temperature_limits, negligible, unused_diameter, ccnq_ok, ccnq_adjusted, ccnq_outside_domain, &
-                       ccnq_bad_value, ccnq_bad_size, ccnq_not_converged, ccnq_failed
+                       ccnq_bad_value, ccnq_bad_size, ccnq_failed
   use ccnq_brownian, only: motion, brownian_motion, brownian_kernel, pressure_limits, density_limits, default_density
   use ccnq_coagulation, only: collisions, coagulate, kernel_limits
   use ccnq_growth, only: grow, transition_uptake, accommodation_limits, default_accommodation, free_path_limits, default_free_path
