@@ -4,7 +4,7 @@ import numpy as np
 
 from ccnquad import checks, native
 from ccnquad.moment_set import MomentSet, report_domain
-from ccnquad.population import Population
+from ccnquad.population import Population, points_in_use
 
 
 def compress(population: Population, moment_set: MomentSet) -> Population:
@@ -21,5 +21,4 @@ def compress(population: Population, moment_set: MomentSet) -> Population:
     kept, status = np.empty((3, len(moment_set))), np.zeros((1, 1), np.int32)
     native.binding.compress(moment_set._native.handle, 0, 0, *map(native.one_cell, (*given, *kept)), status)
     report_domain(moment_set, population, status.item())
-    diameter, kappa, number = kept[:, kept[2] > 0]
-    return Population(diameter, kappa, number, population.temperature)
+    return points_in_use(kept, population.temperature)

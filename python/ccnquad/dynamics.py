@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ccnquad import checks, native
 from ccnquad.checks import FloatArray
 from ccnquad.moment_set import MomentSet, report_domain
-from ccnquad.population import Population
+from ccnquad.population import Population, points_in_use
 
 __all__ = ["brownian_kernel", "coagulate", "condense", "lognormal_points", "mix", "remove"]
 
@@ -54,7 +54,7 @@ def lognormal_points(
     state = np.empty((3, _POINTS_PER_MODE * modes[0].size))
     if state.size:
         native.check(native.binding.mode_points(*map(np.ravel, modes), state.T), "modes")
-    return _in_use(state, checks.temperature(temperature))
+    return points_in_use(state, checks.temperature(temperature))
 
 
 def mix(parts: Iterable[tuple[float, Population]], moment_set: MomentSet) -> Population:
@@ -84,8 +84,8 @@ def mix(parts: Iterable[tuple[float, Population]], moment_set: MomentSet) -> Pop
         status = native.binding.mix_air(moment_set._native.handle, state.T, added.T)
         _check(status, "parts", _CROWDED)
         if status:
-            report_domain(moment_set, _in_use(added, temperature), status)
-    return _in_use(state, temperature)
+            report_domain(moment_set, points_in_use(added, temperature), status)
+    return points_in_use(state, temperature)
 
 
 def remove(points: Population, rate: ArrayLike, time_step: float) -> Population:
@@ -180,7 +180,7 @@ def coagulate(
     )
     _check(status, "points", f"{_OUTGROWN}, or {_CROWDED}")
     report_domain(moment_set, points, status)
-    return _in_use(state, points.temperature)
+    return points_in_use(state, points.temperature)
 
 
 def brownian_kernel(
@@ -214,10 +214,6 @@ def _state(points: Population, slots: int = 0, name: str = "points") -> FloatArr
     state = np.zeros((3, max(len(points), slots)))
     state[:, : len(points)] = points.dry_diameter, points.kappa, points.number
     return state
-
-
-def _in_use(state: FloatArray, temperature: float) -> Population:
-    return _adopt(state.compress(state[2] > 0, axis=1), temperature)
 
 
 def _adopt(state: FloatArray, temperature: float) -> Population:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ccnquad import checks, native, tables
 from ccnquad.checks import CcnquadWarning, FloatArray
 from ccnquad.moment_set import MomentSet
-from ccnquad.population import Population
+from ccnquad.population import Population, points_in_use
 
 # Relative misfits of a moment: accepted from a vertex, worth a warning, and too large for an answer.
 _EXACT: Final = 1e-10
@@ -131,8 +131,7 @@ def seed_points(moment_set: MomentSet, moments: FloatArray, temperature: float, 
     native.binding.points_from_moments(moment_set._native.handle, 0, 0, *arrays, residual, status)
     adjusted = native.check(status.item(), "moments") == native.Status.ADJUSTED
     misfit = residual.item()
-    diameter, kappa, number = points[:, points[2] > 0]
-    seeds = Population(diameter, kappa, number, temperature)
+    seeds = points_in_use(points, temperature)
     nearest = f"no population has these moments of {moment_set.name!r}; the nearest found misses one by {misfit:.2g}"
     if misfit > _HOPELESS and _gross_misfit(moment_set, moments, seeds) > _HOPELESS:
         raise ValueError(f"moments: {nearest} (relative). Check their order and units")

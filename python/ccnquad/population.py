@@ -90,3 +90,9 @@ class Population:
         counted = np.minimum(between.cumsum(), self.total_number)
         ccn: FloatArray = counted[place.ravel()].reshape(levels.shape)
         return ccn[()]
+
+
+def points_in_use(rows: FloatArray, temperature: float) -> Population:
+    """The population in Fortran's rows of diameter, κ and number, whose unused slots have no number."""
+    diameter, kappa, number = rows[:, rows[2] > 0]
+    return Population(diameter, kappa, number, temperature)

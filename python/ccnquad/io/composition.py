@@ -8,8 +8,9 @@ import numpy as np
 from ccnquad import checks
 from ccnquad.checks import FloatArray
 from ccnquad.io.request import Request
+from ccnquad.kohler import PARTMC_CONSTANTS
 
-_WATER_MOLAR_VOLUME = 0.018 / 1000.0  # m³/mol, PartMC's constants
+_WATER_MOLAR_VOLUME = PARTMC_CONSTANTS.water_molar_mass / PARTMC_CONSTANTS.water_density  # m³/mol
 _WATER = re.compile(r"(?:.*\.)?(?:h2o|water)(?:_aq|\(aq\)|_l)?", re.IGNORECASE)  # CAMP prefixes the phase
 
 

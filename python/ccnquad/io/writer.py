@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ccnquad import checks
 from ccnquad.atomic import PathLike, atomic_path
 from ccnquad.io import netcdf
 from ccnquad.io.netcdf import Group
@@ -40,8 +41,7 @@ def write(population: Population, path: PathLike) -> None:
     path : path
         Ends in ``.nc`` for CF netCDF or ``.csv`` for text. An existing file is replaced.
     """
-    if not isinstance(population, Population):
-        raise ValueError(f"population must be a Population, not {type(population).__name__}")
+    checks.instance("population", population, Population)
     if output_suffix(path) == ".csv":
         _write_csv(population, path)
         return
