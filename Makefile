@@ -7,7 +7,7 @@ LIBRARY := $(if $(DATA),$(DATA)/library,examples/data/sample)
 VENDOR ?= build/vendor
 CCPP_HOST ?= ufs
 CAPGEN ?= 0
-OLDEST_TESTS := parallel xarray fields cli_ccn
+OLDEST_TESTS := tuning/test_parallel activation/test_xarray moments/test_fields io/test_cli_ccn
 QUIET := --quiet --disable-pip-version-check
 VENV := .venv
 BIN := $(VENV)/bin
@@ -30,7 +30,7 @@ test: $(VENV)/package $(VENV)/extra-test | test-tools
 # A quick part of the tests, on the earliest releases that pyproject.toml allows.
 test-oldest: $(VENV)/package $(VENV)/oldest/installed
 	$(BIN)/python -m pip --python $(VENV)/oldest/bin/python install $(QUIET) --no-deps --force-reinstall $(VENV)/dist/*.whl
-	PATH=$(abspath $(VENV))/oldest/bin:$$PATH python -m pytest -q $(addprefix tests/python/test_,$(addsuffix .py,$(OLDEST_TESTS)))
+	PATH=$(abspath $(VENV))/oldest/bin:$$PATH python -m pytest -q $(addprefix tests/,$(addsuffix .py,$(OLDEST_TESTS)))
 
 # Any warning fails the build: a broken link, a missing picture, a page that docs/index.md does not list.
 docs: $(VENV)/package $(VENV)/extra-docs
@@ -68,8 +68,8 @@ bench: $(VENV)/package $(VENV)/extra-test
 generated: | $(BIN)/python
 	$(BIN)/python scripts/list_sources.py
 	$(MAKE) $(VENV)/package
-	$(BIN)/python -m ccnquad.export fortran/method/ccnq_presets.f90
-	$(BIN)/python -m ccnquad.sections.export fortran/method/ccnq_layout_presets.f90
+	$(BIN)/python -m ccnquad.moments.export fortran/moments/ccnq_presets.f90
+	$(BIN)/python -m ccnquad.sections.export fortran/sections/ccnq_layout_presets.f90
 
 environment: $(addprefix $(VENV)/extra-,build test lint docs)
 

@@ -14,6 +14,8 @@ sources = files(source_names)
 
 fortran_args = []
 if fortran.get_id() == 'gcc'
+  # threads is unused without OpenMP.
+  fortran_args += '-Wno-unused-dummy-argument'
   # Ninja does not follow Fortran's include lines, so tie the flags to the included text.
   included = ''
   foreach source : source_names

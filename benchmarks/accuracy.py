@@ -21,7 +21,7 @@ from ccnquad.validation.methods import methods_for
 from ccnquad.validation.metrics import SUPERSATURATIONS, median_and_p95
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests/python"))
+sys.path.insert(0, str(ROOT / "tests/support"))
 import families  # noqa: E402
 
 TITLES = {

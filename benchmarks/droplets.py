@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 import ccnquad as cq
 
 ROOT = Path(__file__).resolve().parents[1]
-sys.path.insert(0, str(ROOT / "tests/python"))
+sys.path.insert(0, str(ROOT / "tests/support"))
 
 import parcel_oracle  # noqa: E402
 from activation_cases import KINDS, PYRCEL, of_modes, on_pyrcel_case, random_cases  # noqa: E402

@@ -75,7 +75,7 @@ def print_table(flags, results, names, counted, droplets):
 
 def partmc_step(mixture):
     """Processor seconds for one step of 1800 s of PyPartMC's coagulation, with 10⁴ particles of six species."""
-    sys.path.insert(0, str(ROOT / "tests/python"))
+    sys.path.insert(0, str(ROOT / "tests/support"))
     from box_runs import partmc_box
 
     modes = list(zip(mixture.number, mixture.median_diameter, mixture.sigma, strict=True))

@@ -10,7 +10,7 @@ import peers
 from peers import seconds
 
 import ccnquad as cq
-from ccnquad._bridge import moment_sets
+from ccnquad.moments import tables
 from ccnquad.validation.metrics import CAM_SUPERSATURATIONS
 
 CCN8 = cq.MomentSet.load("ccn8")
@@ -44,7 +44,7 @@ def cells(populations):
     one, two = np.min(in_turns, axis=0) / len(field)
     maximum_entropy(moments, one)
 
-    table = moment_sets.kernel_values(CCN8, *moment_sets.grid(replace(CCN8, grid=(120, 24))))
+    table = tables.kernel_values(CCN8, *tables.grid(replace(CCN8, grid=(120, 24))))
     peer = np.mean([seconds(peers.highs(table, each / each[:7].sum()))[0] for each in moments[::4]])
     ours, points = seconds(partial(cq.fields.points_from_moments, CCN8, moments), 10)
     misfit = np.abs(cq.fields.moments_from_points(CCN8, *points[:3]).moments / moments - 1).max()
@@ -73,7 +73,7 @@ def compress(populations):
             source.dry_diameter[pick] * rng.lognormal(0, 0.01, 10**4), source.kappa[pick], 1.0
         )
         table, moments = (
-            moment_sets.kernel_values(CCN8, population.dry_diameter, population.kappa),
+            tables.kernel_values(CCN8, population.dry_diameter, population.kappa),
             CCN8.moments(population),
         )
         ours, points = seconds(partial(cq.compress, population, CCN8), 10)

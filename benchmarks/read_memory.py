@@ -14,7 +14,7 @@ import numpy as np
 
 import ccnquad as cq
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/python"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
 from partmc_files import partmc_file
 
 SPECIES, PARTICLES = 20, 10**6

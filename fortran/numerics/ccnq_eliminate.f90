@@ -13,7 +13,7 @@ module ccnq_eliminate
 
   !> Off a power of two, so that the rows do not share cache sets.
   integer, parameter, public :: max_columns = 248
-  integer, parameter :: max_rows = ccnq_max_moments, lanes = 4
+  integer, parameter :: max_rows = ccnq_max_moments, vector_width = 4
   !> An entry below this share of its row's sum is rounding.
   real(dp), parameter :: rounding = 1.0e-15_dp
 
@@ -106,13 +106,13 @@ contains
   pure recursive integer function largest(n, x) result(j)
     integer, intent(in) :: n
     real(dp), intent(in) :: x(max_columns)
-    real(dp) :: lane(lanes), greatest
+    real(dp) :: slot(vector_width), greatest
 
-    lane = 0
-    do j = 1, n, lanes
-      lane = max(lane, abs(x(j:j + lanes - 1)))
+    slot = 0
+    do j = 1, n, vector_width
+      slot = max(slot, abs(x(j:j + vector_width - 1)))
     end do
-    greatest = maxval(lane)
+    greatest = maxval(slot)
     do j = 1, n - 1
       if (abs(x(j)) >= greatest) return
     end do
@@ -163,7 +163,7 @@ contains
   pure recursive integer function padded(n)
     integer, intent(in) :: n
 
-    padded = iand(n + lanes - 1, -lanes)
+    padded = iand(n + vector_width - 1, -vector_width)
   end function padded
 
 end module ccnq_eliminate

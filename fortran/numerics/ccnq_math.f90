@@ -128,15 +128,15 @@ contains
   pure recursive real(dp) function dot(n, x, y)
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), y(n)
-    real(dp) :: lane(8)
+    real(dp) :: slot(8)
     integer :: i, whole
 
     whole = n - modulo(n, 8)
-    lane = 0
+    slot = 0
     do i = 1, whole, 8
-      lane = lane + x(i:i + 7)*y(i:i + 7)
+      slot = slot + x(i:i + 7)*y(i:i + 7)
     end do
-    dot = ((lane(1) + lane(5)) + (lane(3) + lane(7))) + ((lane(2) + lane(6)) + (lane(4) + lane(8)))
+    dot = ((slot(1) + slot(5)) + (slot(3) + slot(7))) + ((slot(2) + slot(6)) + (slot(4) + slot(8)))
     do i = whole + 1, n
       dot = dot + x(i)*y(i)
     end do
@@ -145,15 +145,15 @@ contains
   pure recursive real(dp) function total(n, x)
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n)
-    real(dp) :: lane(4)
+    real(dp) :: slot(4)
     integer :: i, whole
 
     whole = n - modulo(n, 4)
-    lane = 0
+    slot = 0
     do i = 1, whole, 4
-      lane = lane + x(i:i + 3)
+      slot = slot + x(i:i + 3)
     end do
-    total = (lane(1) + lane(3)) + (lane(2) + lane(4))
+    total = (slot(1) + slot(3)) + (slot(2) + slot(4))
     do i = whole + 1, n
       total = total + x(i)
     end do

@@ -64,7 +64,7 @@ contains
     real(dp), dimension(particle_count) :: trust, fixed, uptake, sink, by_s, last_sink
     type(time_step) :: now, next
     real(dp) :: s, s_change, slope, time, gain, per_gain, per_growth, per_expected, ramp_start, s_history, new_s, new_slope
-    real(dp) :: weight, lane(4, 2)
+    real(dp) :: weight, slot(4, 2)
     integer :: i, step, retries
 
     call equilibrate(these, kinetic_length, b, c, least_water, critical_z, z)
@@ -129,11 +129,11 @@ contains
       !GCC$ vector
       !GCC$ unroll 1
       do i = 1, 4
-        lane(i, 1) = ((sink(i) + sink(i + 4)) + (sink(i + 8) + sink(i + 12))) + sink(i + 16)
-        lane(i, 2) = ((by_s(i) + by_s(i + 4)) + (by_s(i + 8) + by_s(i + 12))) + by_s(i + 16)
+        slot(i, 1) = ((sink(i) + sink(i + 4)) + (sink(i + 8) + sink(i + 12))) + sink(i + 16)
+        slot(i, 2) = ((by_s(i) + by_s(i + 4)) + (by_s(i + 8) + by_s(i + 12))) + by_s(i + 16)
       end do
-      new_s = (s_history + now%implicit_h - ((lane(1, 1) + lane(3, 1)) + (lane(2, 1) + lane(4, 1)))) &
-              /(1 + gain*((lane(1, 2) + lane(3, 2)) + (lane(2, 2) + lane(4, 2))))
+      new_s = (s_history + now%implicit_h - ((slot(1, 1) + slot(3, 1)) + (slot(2, 1) + slot(4, 1)))) &
+              /(1 + gain*((slot(1, 2) + slot(3, 2)) + (slot(2, 2) + slot(4, 2))))
       new_slope = (new_s - s_history)*now%per_implicit_h
       ! Planning from the predicted S lets the processor do so while it waits for the new one.
       next = plan_step(expected, focus, s + now%h*slope, slope, time + now%h, now%h)

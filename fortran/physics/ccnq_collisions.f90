@@ -15,7 +15,7 @@ module ccnq_collisions
   public :: rank_by_size, fill_kernel, next_substep, decay, collect
 
   !> A load, which is what a particle holds, has a multiple of this many amounts, so that it fills whole vectors.
-  integer, parameter, public :: lanes = 8
+  integer, parameter, public :: vector_width = 8
   integer, parameter, public :: max_kinds = 3
   !> Enough for number to fall by 40 decades. The last one takes all the time that is left.
   integer, parameter, public :: max_substeps = 1000
@@ -137,12 +137,12 @@ contains
     real(dp), intent(in) :: kernel(n, n), volume(n)
     type(fates), intent(in) :: fate
     !> Of one particle of each point. Point i's becomes what an absorbed one passes on.
-    real(dp), intent(inout) :: load(lanes, blocks, n)
+    real(dp), intent(inout) :: load(vector_width, blocks, n)
     real(dp), intent(out) :: number(0:rule%kinds + 1)  !< of survivors with each outcome, m-3
-    real(dp), intent(out) :: added(lanes, blocks, 0:rule%kinds + 1)  !< to the load of one of them
-    real(dp) :: hits(0:max_kinds), per_hit(max_kinds), gathered(lanes), whole(lanes)
+    real(dp), intent(out) :: added(vector_width, blocks, 0:rule%kinds + 1)  !< to the load of one of them
+    real(dp) :: hits(0:max_kinds), per_hit(max_kinds), gathered(vector_width), whole(vector_width)
     real(dp) :: collectors, per_collector, met, own_hits, kept, mean, unmet, of_several
-    integer :: j, kind, last, b, lane
+    integer :: j, kind, last, b, slot
 
     last = rule%kinds
     collectors = fate%survivors(i) + fate%lifetime(i)*fate%absorbed(i)
@@ -162,8 +162,8 @@ contains
           met = kernel(j, i)*fate%taken(j)
           mean = mean + met
           !GCC$ unroll 8
-          do lane = 1, lanes
-            gathered(lane) = gathered(lane) + met*load(lane, b, j)
+          do slot = 1, vector_width
+            gathered(slot) = gathered(slot) + met*load(slot, b, j)
           end do
           j = j - 1
         end do

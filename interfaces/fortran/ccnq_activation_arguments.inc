@@ -121,24 +121,24 @@ pure recursive subroutine take_cells(done, ncol, temperature, constants, cells, 
   type(ccnq_constants) :: water
   real(wp) :: given(block_size)
   real(dp) :: t(block_size)
-  integer :: lane, i, k
+  integer :: slot, i, k
 
   cells%n = min(block_size, ncol*size(temperature, 2) - done)
   i = modulo(done, ncol)
   k = 1 + done/ncol
-  do lane = 1, cells%n
+  do slot = 1, cells%n
     if (i == ncol) k = k + 1
     i = merge(1, i + 1, i == ncol)
-    cells%i(lane) = i
-    cells%k(lane) = k
-    given(lane) = temperature(i, k)
+    cells%i(slot) = i
+    cells%k(slot) = k
+    given(slot) = temperature(i, k)
   end do
   if (present(constants)) water = constants
   call widen(given(:cells%n), t)
   if (.not. (valid_constants(water) .and. all_within(cells%n, t, temperature_limits))) status = ccnq_bad_value
   if (ccnq_failed(status)) return
-  do lane = 1, cells%n
-    cells%per_kelvin(lane) = 1/kelvin_diameter(water, t(lane))
+  do slot = 1, cells%n
+    cells%per_kelvin(slot) = 1/kelvin_diameter(water, t(slot))
   end do
 end subroutine take_cells
 
@@ -150,14 +150,14 @@ pure recursive subroutine take_mode(cells, number, median, sigma, kappa, c, stat
   integer, intent(inout) :: status
   real(wp) :: given(block_size, 3)
   real(dp) :: width
-  integer :: lane
+  integer :: slot
 
   c%shape = as_modes
   c%n = cells%n
-  do lane = 1, c%n
-    given(lane, 1) = number(cells%i(lane), cells%k(lane))
-    given(lane, 2) = median(cells%i(lane), cells%k(lane))
-    given(lane, 3) = kappa(cells%i(lane), cells%k(lane))
+  do slot = 1, c%n
+    given(slot, 1) = number(cells%i(slot), cells%k(slot))
+    given(slot, 2) = median(cells%i(slot), cells%k(slot))
+    given(slot, 3) = kappa(cells%i(slot), cells%k(slot))
   end do
   call take_numbers(given(:c%n, 1), c%number, status)
   call take_where_used(given(:c%n, 2), c%number, diameter_limits, c%diameter, status)
@@ -172,9 +172,9 @@ pure recursive subroutine scatter(cells, values, field)
   type(cell_block), intent(in) :: cells
   real(dp), intent(in) :: values(cells%n)
   real(wp), intent(inout) :: field(:, :)
-  integer :: lane
+  integer :: slot
 
-  do lane = 1, cells%n
-    field(cells%i(lane), cells%k(lane)) = real(values(lane), wp)
+  do slot = 1, cells%n
+    field(cells%i(slot), cells%k(slot)) = real(values(slot), wp)
   end do
 end subroutine scatter

@@ -2,7 +2,7 @@
 
 module ccnq_api_ccn_imports
   use ccnq_api_sets, only: ccnq_set, ccnq_moment_count, ccnq_projected_count, opening_status
-  use ccnq_banded, only: lanes
+  use ccnq_banded, only: vector_cells
   use ccnq_base, only: dp, block_size, ccnq_max_moments, ccnq_ok, ccnq_bad_value, ccnq_bad_size, ccnq_failed
   use ccnq_cell_group, only: cell_group, group_start, group_take, group_fit, group_levels, group_ccn, group_residual
   use ccnq_kohler, only: kelvin_diameter, critical_supersaturation

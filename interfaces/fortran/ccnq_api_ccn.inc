@@ -112,10 +112,10 @@ pure recursive subroutine cell_ccn_from_moments(set, moments, temperature, super
 
   if (set%internal%local_reconstruction) then
     call open_group(set, size(moments), supersaturation, size(ccn), noise, group, uncertainty, status)
-    if (status == ccnq_ok) call take_lane(set, moments, temperature, 1, group)
+    if (status == ccnq_ok) call take_slot(set, moments, temperature, 1, group)
     call group_fit(set%internal, uncertainty, group)
     if (group%served(1)) then
-      call put_lane(set, group, 1, supersaturation, ccn)
+      call put_slot(set, group, 1, supersaturation, ccn)
       if (present(residual)) residual = narrow(group_residual(set%internal, group, 1))
       return
     end if
@@ -167,8 +167,8 @@ recursive subroutine batch_ccn_from_moments(set, ncol, moments, temperature, sup
   if (.not. agree) return
   if (set%internal%local_reconstruction) then
     !$omp parallel do schedule(dynamic, 16) num_threads(thread_count(threads))
-    do i = 0, ncol*size(status, 2) - 1, lanes
-      call lanes_ccn_from_moments(set, ncol, i, moments, temperature, supersaturation, ccn, status, residual, noise)
+    do i = 0, ncol*size(status, 2) - 1, vector_cells
+      call block_ccn_from_moments(set, ncol, i, moments, temperature, supersaturation, ccn, status, residual, noise)
     end do
     return
   end if
@@ -186,8 +186,8 @@ recursive subroutine batch_ccn_from_moments(set, ncol, moments, temperature, sup
   end do
 end subroutine batch_ccn_from_moments
 
-!> The next cells of a batch, one to a lane, for a set that is rebuilt from local kernels.
-pure recursive subroutine lanes_ccn_from_moments(set, ncol, done, moments, temperature, supersaturation, ccn, status, residual, &
+!> The next cells of a batch, one to a slot, for a set that is rebuilt from local kernels.
+pure recursive subroutine block_ccn_from_moments(set, ncol, done, moments, temperature, supersaturation, ccn, status, residual, &
                                                  noise)
   type(ccnq_set), intent(in) :: set
   integer, intent(in) :: ncol, done  !< done cells come before these, counted column by column within each level
@@ -198,24 +198,24 @@ pure recursive subroutine lanes_ccn_from_moments(set, ncol, done, moments, tempe
   real(wp), intent(in), optional :: noise
   type(cell_group) :: group
   real(dp) :: uncertainty
-  integer :: column(lanes), level(lanes), opening, n, lane
+  integer :: column(vector_cells), level(vector_cells), opening, n, slot
 
   call open_group(set, size(moments, 3), supersaturation, size(ccn, 3), noise, group, uncertainty, opening)
-  n = min(lanes, ncol*size(status, 2) - done)
-  do lane = 1, n
-    level(lane) = (done + lane - 1)/ncol + 1
-    column(lane) = done + lane - (level(lane) - 1)*ncol
-    associate (i => column(lane), k => level(lane))
-      if (opening == ccnq_ok) call take_lane(set, moments(i, k, :), temperature(i, k), lane, group)
+  n = min(vector_cells, ncol*size(status, 2) - done)
+  do slot = 1, n
+    level(slot) = (done + slot - 1)/ncol + 1
+    column(slot) = done + slot - (level(slot) - 1)*ncol
+    associate (i => column(slot), k => level(slot))
+      if (opening == ccnq_ok) call take_slot(set, moments(i, k, :), temperature(i, k), slot, group)
     end associate
   end do
   call group_fit(set%internal, uncertainty, group)
-  do lane = 1, n
-    associate (i => column(lane), k => level(lane))
-      if (group%served(lane)) then
-        call put_lane(set, group, lane, supersaturation, ccn(i, k, :))
+  do slot = 1, n
+    associate (i => column(slot), k => level(slot))
+      if (group%served(slot)) then
+        call put_slot(set, group, slot, supersaturation, ccn(i, k, :))
         status(i, k) = ccnq_ok
-        if (present(residual)) residual(i, k) = narrow(group_residual(set%internal, group, lane))
+        if (present(residual)) residual(i, k) = narrow(group_residual(set%internal, group, slot))
       else if (present(residual)) then
         call any_ccn_from_moments(set, moments(i, k, :), temperature(i, k), supersaturation, ccn(i, k, :), status(i, k), &
                                   residual(i, k), noise)
@@ -225,7 +225,7 @@ pure recursive subroutine lanes_ccn_from_moments(set, ncol, done, moments, tempe
       end if
     end associate
   end do
-end subroutine lanes_ccn_from_moments
+end subroutine block_ccn_from_moments
 
 !> Starts an empty group, and checks the arguments that its cells share.
 pure recursive subroutine open_group(set, moments, supersaturation, results, noise, group, uncertainty, status)
@@ -249,10 +249,10 @@ pure recursive subroutine open_group(set, moments, supersaturation, results, noi
   end do
 end subroutine open_group
 
-pure recursive subroutine take_lane(set, moments, temperature, lane, group)
+pure recursive subroutine take_slot(set, moments, temperature, slot, group)
   type(ccnq_set), intent(in) :: set
   real(wp), intent(in) :: moments(:), temperature
-  integer, intent(in) :: lane
+  integer, intent(in) :: slot
   type(cell_group), intent(inout) :: group
   real(dp) :: wide(ccnq_max_moments), t
   integer :: status
@@ -260,14 +260,14 @@ pure recursive subroutine take_lane(set, moments, temperature, lane, group)
   status = ccnq_ok
   call take(temperature, temperature_limits, t, status)
   call widen(moments, wide)
-  if (status == ccnq_ok) call group_take(set%internal, wide, t, lane, group)
-end subroutine take_lane
+  if (status == ccnq_ok) call group_take(set%internal, wide, t, slot, group)
+end subroutine take_slot
 
 !> The CCN of a cell that its group serves.
-pure recursive subroutine put_lane(set, group, lane, supersaturation, ccn)
+pure recursive subroutine put_slot(set, group, slot, supersaturation, ccn)
   type(ccnq_set), intent(in) :: set
   type(cell_group), intent(inout) :: group
-  integer, intent(in) :: lane
+  integer, intent(in) :: slot
   real(wp), intent(in) :: supersaturation(:)
   real(wp), intent(out) :: ccn(:)
   real(dp) :: values(block_size)
@@ -279,10 +279,10 @@ pure recursive subroutine put_lane(set, group, lane, supersaturation, ccn)
       call widen(supersaturation(first:first + n - 1), values)
       call group_levels(first, n, values, group)
     end if
-    call group_ccn(set%internal, group, lane, n, values)
+    call group_ccn(set%internal, group, slot, n, values)
     ccn(first:first + n - 1) = narrow(values(:n))
   end do
-end subroutine put_lane
+end subroutine put_slot
 
 !> The share of each point's number that activates, such that sum(share*number) is the reconstructed CCN.
 !> Points activate in the order of their s_c; those at the threshold share what is left.

@@ -8,10 +8,10 @@ module ccnq_api_droplets_imports
   use ccnq_base, only: dp, block_size, ccnq_max_moments, ccnq_ok, ccnq_bad_size, ccnq_failed
   use ccnq_kohler, only: ccnq_constants
   use ccnq_limits, only: noise_limits
-  use ccnq_nuclei, only: nuclei, nuclei_start, nuclei_set_modes
+  use ccnq_parcel_aerosol, only: parcel_aerosol, aerosol_start, aerosol_set_modes
   use ccnq_pipeline, only: cell_spectrum, cell_start, cell_fit_moments, cell_ccn
   use ccnq_screen, only: widen
-  use ccnq_spectrum_nuclei, only: spectrum_nuclei
+  use ccnq_aerosol_from_spectrum, only: aerosol_from_spectrum
   implicit none
   public
 end module ccnq_api_droplets_imports

@@ -170,7 +170,7 @@ pure recursive subroutine cell_activate_moments(set, moments, updraft, temperatu
   type(ccnq_air), intent(in), optional :: air
   real(wp), intent(in), optional :: noise  !< as in ccnq_ccn_from_moments
   type(cell_spectrum) :: cell
-  type(nuclei) :: aerosol
+  type(parcel_aerosol) :: aerosol
   type(parcel) :: p
   type(updraft_peaks) :: peaks
   real(dp) :: wide(ccnq_max_moments), mean, deviation, range(2), uncertainty, misfit, kappa_volume
@@ -191,7 +191,7 @@ pure recursive subroutine cell_activate_moments(set, moments, updraft, temperatu
   if (ccnq_failed(status)) return
   kappa_volume = -1
   if (set%internal%kappa_volume_row > 0) kappa_volume = wide(set%internal%kappa_volume_row)
-  call spectrum_nuclei(cell, kappa_volume, aerosol)
+  call aerosol_from_spectrum(cell, kappa_volume, aerosol)
   call spread_peaks(p, aerosol, mean, deviation, range, peaks)
   associate (n => peaks%n)
     call cell_ccn(cell, n, peaks%peak, ccn, unwanted)
@@ -250,7 +250,7 @@ pure recursive subroutine activate_cell(number, kappa, updraft, temperature, pre
   type(ccnq_constants), intent(in), optional :: constants
   type(ccnq_air), intent(in), optional :: air
   type(size_classes) :: c
-  type(nuclei) :: aerosol
+  type(parcel_aerosol) :: aerosol
   type(parcel) :: p
   type(updraft_peaks) :: peaks
   real(dp) :: mean, deviation, range(2), fraction(block_size, 2), flux(block_size, 2), each(block_size), activated
@@ -261,7 +261,7 @@ pure recursive subroutine activate_cell(number, kappa, updraft, temperature, pre
   if (present(sigma) .and. size(number) > block_size) status = ccnq_bad_size
   call take_parcel(temperature, pressure, accommodation, latent_heat, constants, air, p, status)
   call take_updrafts(updraft, spread, updraft_range, mean, deviation, range, status)
-  call nuclei_start(aerosol)
+  call aerosol_start(aerosol)
   do done = 0, size(number) - 1, block_size
     if (.not. ccnq_failed(status)) call take_classes(done, p%kelvin, number, kappa, diameter, sigma, edges, c, status)
     if (ccnq_failed(status)) exit
@@ -381,10 +381,10 @@ pure recursive subroutine activate_modes_together(done, ncol, number, median, si
   type(cell_block) :: cells
   type(size_classes) :: c(most_modes)
   type(parcel) :: p(block_size)
-  type(nuclei) :: aerosol
+  type(parcel_aerosol) :: aerosol
   real(dp), dimension(block_size) :: w, s, each, of_number, of_mass, activated
   real(dp) :: modes(most_modes, 4, block_size), deviation, range(2)
-  integer :: n, lane, m, fault
+  integer :: n, slot, m, fault
 
   lifted = .false.
   n = size(sigma)
@@ -392,10 +392,10 @@ pure recursive subroutine activate_modes_together(done, ncol, number, median, si
   if (.not. (fits(number_fraction) .and. fits(mass_fraction))) return
   fault = ccnq_ok
   call take_cells(done, ncol, temperature, constants, cells, fault)
-  do lane = 1, cells%n
-    associate (i => cells%i(lane), k => cells%k(lane))
-      call take_parcel(temperature(i, k), pressure(i, k), accommodation, latent_heat, constants, air, p(lane), fault)
-      call take_updrafts(updraft(i, k), updraft_range=updraft_range, mean=w(lane), deviation=deviation, range=range, &
+  do slot = 1, cells%n
+    associate (i => cells%i(slot), k => cells%k(slot))
+      call take_parcel(temperature(i, k), pressure(i, k), accommodation, latent_heat, constants, air, p(slot), fault)
+      call take_updrafts(updraft(i, k), updraft_range=updraft_range, mean=w(slot), deviation=deviation, range=range, &
                          status=fault)
     end associate
   end do
@@ -409,11 +409,11 @@ pure recursive subroutine activate_modes_together(done, ncol, number, median, si
     modes(m, 4, :cells%n) = c(m)%kappa(:cells%n)
   end do
 
-  do lane = 1, cells%n
-    call nuclei_start(aerosol)
-    if (w(lane) > 0) call nuclei_set_modes(aerosol, n, modes(:, 1, lane), modes(:, 2, lane), modes(:, 3, lane), modes(:, 4, lane))
-    s(lane) = peak_supersaturation(p(lane), aerosol, w(lane))
-    status(cells%i(lane), cells%k(lane)) = ccnq_ok
+  do slot = 1, cells%n
+    call aerosol_start(aerosol)
+    if (w(slot) > 0) call aerosol_set_modes(aerosol, n, modes(:, 1, slot), modes(:, 2, slot), modes(:, 3, slot), modes(:, 4, slot))
+    s(slot) = peak_supersaturation(p(slot), aerosol, w(slot))
+    status(cells%i(slot), cells%k(slot)) = ccnq_ok
   end do
 
   activated = 0

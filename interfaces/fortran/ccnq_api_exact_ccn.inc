@@ -190,7 +190,7 @@ pure recursive subroutine count_modes_together(done, ncol, number, median, sigma
   type(size_classes) :: c
   real(dp) :: s(block_size), each(block_size), of_number(block_size), of_mass(block_size)
   real(dp) :: levels(most_levels), sums(block_size, most_levels)
-  integer :: lane, mode, j, fault
+  integer :: slot, mode, j, fault
 
   counted = .false.
   if (size(supersaturation) > most_levels .or. size(ccn, 3) /= size(supersaturation) .or. size(sigma) > block_size) return
@@ -209,8 +209,8 @@ pure recursive subroutine count_modes_together(done, ncol, number, median, sigma
       s = levels(j)
       call fractions_of_each(c, s, present(mass_fraction), each, of_number, of_mass)
       !GCC$ vector
-      do lane = 1, cells%n
-        sums(lane, j) = sums(lane, j) + each(lane)
+      do slot = 1, cells%n
+        sums(slot, j) = sums(slot, j) + each(slot)
       end do
       if (present(number_fraction)) call scatter(cells, of_number, number_fraction(:, :, mode, j))
       if (present(mass_fraction)) call scatter(cells, of_mass, mass_fraction(:, :, mode, j))
@@ -219,8 +219,8 @@ pure recursive subroutine count_modes_together(done, ncol, number, median, sigma
   do j = 1, size(supersaturation)
     call scatter(cells, sums(:, j), ccn(:, :, j))
   end do
-  do lane = 1, cells%n
-    status(cells%i(lane), cells%k(lane)) = ccnq_ok
+  do slot = 1, cells%n
+    status(cells%i(slot), cells%k(slot)) = ccnq_ok
   end do
   counted = .true.
 

@@ -7,11 +7,11 @@ module ccnq_api_section_outputs_imports
   use ccnq_base, only: dp, block_size, ccnq_bad_value, ccnq_failed
   use ccnq_kohler, only: kelvin_diameter
   use ccnq_limits, only: temperature_limits
-  use ccnq_nuclei, only: nuclei, nuclei_start
+  use ccnq_parcel_aerosol, only: parcel_aerosol, aerosol_start
   use ccnq_screen, only: widen, all_within
   use ccnq_section_points, only: max_slabs, slab_points
   use ccnq_section_scheme, only: ccnq_max_sections, ccnq_max_species, rows_before_species
-  use ccnq_section_spectrum, only: section_spectrum, find_spectrum, count_ccn, mean_fractions, add_section_nuclei
+  use ccnq_section_spectrum, only: section_spectrum, find_spectrum, count_ccn, mean_fractions, aerosol_add_sections
   use ccnq_section_state, only: section_state, section_sizes, describe
   implicit none
   public

@@ -146,7 +146,7 @@ pure recursive subroutine cell_activate(scheme, q, updraft, temperature, pressur
   type(section_state) :: state
   type(section_sizes) :: sizes
   type(section_spectrum) :: spectrum
-  type(nuclei) :: aerosol
+  type(parcel_aerosol) :: aerosol
   type(parcel) :: p
   type(updraft_peaks) :: peaks
   real(dp) :: unfilled(0:ccnq_max_species), mean, deviation, range(2), activated
@@ -171,8 +171,8 @@ pure recursive subroutine cell_activate(scheme, q, updraft, temperature, pressur
 
   peaks%n = 0
   if (.not. ccnq_failed(status)) then
-    call nuclei_start(aerosol)
-    if (rises) call add_section_nuclei(sizes, spectrum, aerosol)
+    call aerosol_start(aerosol)
+    if (rises) call aerosol_add_sections(sizes, spectrum, aerosol)
     call spread_peaks(p, aerosol, mean, deviation, range, peaks)
   end if
   call mean_fractions(sizes, spectrum, peaks, present(mass_fraction) .or. present(mass_flux), activated, fraction, flux)

@@ -4,7 +4,7 @@ module ccnq_section_arguments_imports
   use ccnq_api_layouts, only: ccnq_sections
   use ccnq_base, only: dp, ccnq_ok, ccnq_bad_value, ccnq_bad_size, ccnq_bad_set, ccnq_failed
   use ccnq_brownian, only: density_limits
-  use ccnq_collisions, only: lanes
+  use ccnq_collisions, only: vector_width
   use ccnq_limits, only: number_limits
   use ccnq_screen, only: widen, bounded, all_within
   use ccnq_section_points, only: max_slabs

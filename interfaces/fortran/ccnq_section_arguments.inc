@@ -21,7 +21,7 @@ pure recursive subroutine take_state(scheme, q, sizes_agree, state, status, unfi
   status = merge(ccnq_ok, ccnq_bad_size, sizes_agree .and. size(q, 1) == n .and. size(q, 2) == 1 + scheme%internal%species)
   if (n == 0) status = ccnq_bad_set
   if (ccnq_failed(status)) return
-  do s = rows_before_species + scheme%internal%species + 1, lanes*scheme%internal%blocks
+  do s = rows_before_species + scheme%internal%species + 1, vector_width*scheme%internal%blocks
     state%load(s, :n) = 0
   end do
   volume(:n) = 0

@@ -5,17 +5,22 @@ The names in ``__all__`` and those that the manual documents are stable. Everyth
 
 from ccnquad import dynamics, fields
 from ccnquad._support.checks import CcnquadWarning
-from ccnquad.activation import Air, Cloud, activate
-from ccnquad.bounds import ccn_bounds
-from ccnquad.compression import compress
+from ccnquad.activation.cloud import Air, Cloud, activate
 from ccnquad.io import read, read_series, write
-from ccnquad.kernels import Kernel
-from ccnquad.kohler import Constants, activation_diameter, critical_supersaturation, critical_wet_diameter
-from ccnquad.linear_program import quadrature
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.kernels import Kernel
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.physics.kohler import (
+    Constants,
+    activation_diameter,
+    critical_supersaturation,
+    critical_wet_diameter,
+)
+from ccnquad.points.compression import compress
+from ccnquad.points.linear_program import quadrature
 from ccnquad.population import Composition, Population
 from ccnquad.sections import Layout, Sections, Species
-from ccnquad.spectrum import activated_share, ccn_density, ccn_spectrum
+from ccnquad.spectrum.bounds import ccn_bounds
+from ccnquad.spectrum.reconstruction import activated_share, ccn_density, ccn_spectrum
 
 __all__ = [
     "Air",

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ccnquad._bridge import library
 from ccnquad._support import checks, notices
 from ccnquad._support.checks import FloatArray
-from ccnquad.moment_set import MomentSet, report_domain
+from ccnquad.moments.moment_set import MomentSet, report_domain
 from ccnquad.population import Population, points_in_use
 
 __all__ = ["brownian_kernel", "coagulate", "condense", "lognormal_points", "mix", "remove"]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.kohler import PARTMC_CONSTANTS, Constants, critical_supersaturation
+from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants, critical_supersaturation
 
 _SLAB = 2**16
 

@@ -44,7 +44,7 @@ def test_cells_of_a_batch_are_independent(libraries, tmp_path, build, kind):
 
 
 def test_the_presets_in_fortran_are_fresh():
-    assert (ROOT / "fortran/method/ccnq_layout_presets.f90").read_text() == presets_source()
+    assert (ROOT / "fortran/sections/ccnq_layout_presets.f90").read_text() == presets_source()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 from fortran_harness import HERE, ROOT, needs_glibc, run
 
 import ccnquad as cq
-from ccnquad.export import fortran_source
+from ccnquad.moments.export import fortran_source
 
 KINDS = ["real64", "real32"]
 FROZEN = sorted(HERE.glob("consumers/frozen*.F90"))

@@ -6,7 +6,7 @@ import re
 import pytest
 from fortran_harness import ROOT, needs_glibc, run
 
-PRESETS = sorted(path.stem for path in (ROOT / "python/ccnquad/presets").glob("*.toml"))
+PRESETS = sorted(path.stem for path in (ROOT / "python/ccnquad/moments/presets").glob("*.toml"))
 FILES = ["memory.f90", "random.F90", "ledger.f90", "populations.f90", "paths.f90", "stress.f90"]
 CELLS = {"traps": 200, "optimised": 3000, "flang": 200}
 # How many times longer a cell takes than with ccn8, roughly.

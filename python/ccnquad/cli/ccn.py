@@ -18,7 +18,7 @@ from ccnquad.cli.options import Subparsers, add_reader_options, reader_options
 from ccnquad.io import input_files
 from ccnquad.io.reader import read_source
 from ccnquad.io.request import DATE_ORDERS, new_request
-from ccnquad.io.spectrum_file import Results, Spectra, json_lines, write_results
+from ccnquad.io.result_file import Results, Spectra, json_lines, write_results
 from ccnquad.io.units import split_value
 from ccnquad.io.writer import output_suffix
 

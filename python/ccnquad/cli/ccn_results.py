@@ -11,8 +11,8 @@ from ccnquad._support import notices
 from ccnquad._support.checks import FloatArray
 from ccnquad.io.discretize import PointColumns, split_bins
 from ccnquad.io.request import Request
+from ccnquad.io.result_file import Spectra
 from ccnquad.io.series import Series
-from ccnquad.io.spectrum_file import Spectra
 from ccnquad.validation.metrics import CCN_SUPERSATURATIONS, ccn_error
 
 # Twice the error that the default moment set keeps to in 19 of 20 measured or simulated populations.

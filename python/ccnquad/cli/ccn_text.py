@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
-from ccnquad.io.spectrum_file import CURVES, Results
+from ccnquad.io.result_file import CURVES, Results
 from ccnquad.io.text import printable
 from ccnquad.io.times import Time
 

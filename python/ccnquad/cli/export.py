@@ -4,11 +4,11 @@ import argparse
 import re
 from pathlib import Path
 
-from ccnquad import export, set_file
 from ccnquad._support import atomic
 from ccnquad.cli.options import Subparsers
 from ccnquad.io.writer import output_suffix
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments import export, set_file
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.sections import export as layout_export
 from ccnquad.sections import layout
 

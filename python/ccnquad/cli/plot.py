@@ -10,7 +10,7 @@ import numpy as np
 
 from ccnquad._support.atomic import PathLike, atomic_path
 from ccnquad._support.checks import FloatArray
-from ccnquad.io.spectrum_file import Results, seconds_since_1970
+from ccnquad.io.result_file import Results, seconds_since_1970
 from ccnquad.io.text import printable
 
 SUFFIXES = (".png", ".svg", ".pdf")

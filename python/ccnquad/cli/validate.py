@@ -13,7 +13,7 @@ from ccnquad.cli.options import Subparsers, add_reader_options, reader_options
 from ccnquad.cli.worker_options import add_worker_options
 from ccnquad.io import input_files
 from ccnquad.io.request import DATE_ORDERS
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.validation.methods import methods_for
 from ccnquad.validation.report import check_folder, write_report
 from ccnquad.validation.results import Results

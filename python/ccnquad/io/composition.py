@@ -8,7 +8,7 @@ import numpy as np
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.io.request import Request
-from ccnquad.kohler import PARTMC_CONSTANTS
+from ccnquad.physics.kohler import PARTMC_CONSTANTS
 from ccnquad.population import Composition
 
 Species = dict[int, tuple[float, float]]

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ccnquad._support import notices
 from ccnquad._support.atomic import PathLike
-from ccnquad.io import layout, netcdf, spectrum_file, text
+from ccnquad.io import layout, netcdf, result_file, text
 from ccnquad.io.request import listed
 from ccnquad.io.scan_layout import find_scans
 
@@ -110,9 +110,9 @@ def _is_result(path: Path) -> bool:
     # A file that cannot be opened is left for the reader to refuse.
     with suppress(ValueError, OSError):
         if not netcdf.is_netcdf(head := _head(path)):
-            return spectrum_file.is_result_text(head.decode("latin-1").splitlines())
+            return result_file.is_result_text(head.decode("latin-1").splitlines())
         with netcdf.open_input(path, head) as root:
-            return netcdf.attribute(root, "ccnquad_format") == spectrum_file.SPECTRUM
+            return netcdf.attribute(root, "ccnquad_format") == result_file.SPECTRUM
     return False
 
 

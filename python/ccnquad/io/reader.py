@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ccnquad._support import notices
 from ccnquad._support.atomic import PathLike
-from ccnquad.io import foreign, layout, netcdf, partmc, spectrum_file, text, writer
+from ccnquad.io import foreign, layout, netcdf, partmc, result_file, text, writer
 from ccnquad.io.aero_state import is_aero_state, read_aero_state
 from ccnquad.io.distributions import table_series
 from ccnquad.io.netcdf import Group
@@ -206,7 +206,7 @@ def _read_file(path: PathLike, request: Request) -> tuple[list[Series], partmc.O
 def _read_text(lines: Sequence[str], request: Request) -> list[Series]:
     if request.group is not None:
         raise ValueError("this is a text file, which has no groups; drop --group")
-    if spectrum_file.is_result_text(lines):
+    if result_file.is_result_text(lines):
         raise ValueError(
             "this is a spectrum that ccnquad wrote, and it holds no particles; give the original input, or a "
             "result written with -o OUT.nc, which keeps the quadrature points"
@@ -247,9 +247,9 @@ def _groups_below(group: Group) -> Iterator[Group]:
 
 def _read_other_netcdf(group: Group, request: Request) -> list[Series]:
     ours, version = (netcdf.attribute(group, f"ccnquad_{name}") for name in ("format", "format_version"))
-    if ours == spectrum_file.SPECTRUM:
-        check_version(version, spectrum_file.SPECTRUM_VERSION, "result")
-        return spectrum_file.read_quadratures(group, request)
+    if ours == result_file.SPECTRUM:
+        check_version(version, result_file.SPECTRUM_VERSION, "result")
+        return result_file.read_quadratures(group, request)
     if ours:
         check_version(version, writer.PARTICLE_TABLE_VERSION, "particle table")
     is_table = has_table(group, request)

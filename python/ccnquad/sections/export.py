@@ -48,7 +48,7 @@ end module {module_name}
 
 
 def presets_source() -> str:
-    """The text of fortran/method/ccnq_layout_presets.f90."""
+    """The text of fortran/sections/ccnq_layout_presets.f90."""
     cases = "".join(
         f'    case ("{name}")\n{_statements(Layout.load(name), indent=6)}\n' for name in FORMAT.preset_names()
     )

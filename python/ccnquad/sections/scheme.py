@@ -12,10 +12,10 @@ from ccnquad._bridge import library
 from ccnquad._support import checks, notices
 from ccnquad._support.atomic import PathLike
 from ccnquad._support.checks import FloatArray
-from ccnquad.activation import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent
+from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent
+from ccnquad.activation.droplets import Activation
 from ccnquad.fields import wet_diameter
-from ccnquad.fields.droplets import Activation
-from ccnquad.kohler import PARTMC_CONSTANTS, Constants
+from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
 from ccnquad.population import Composition, Population
 from ccnquad.sections import sources
 from ccnquad.sections.cells import BySpecies, Cells, by_species

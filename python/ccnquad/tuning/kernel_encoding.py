@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Final
 
-from ccnquad.kernels import MAX_ORDER, Kernel
+from ccnquad.moments.kernels import MAX_ORDER, Kernel
 from ccnquad.tuning.genes import Encoding, pick
 from ccnquad.tuning.pools import ACTIVATION_ROWS, CENTRES, KAPPA_GRIDS, NUMBER, WIDTHS, Candidate, Rows
 

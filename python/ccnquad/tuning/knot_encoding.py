@@ -7,8 +7,8 @@ from typing import Final
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
-from ccnquad.kernels import KNOT_RANGE, KNOT_RATIOS, Kernel, local_family
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.kernels import KNOT_RANGE, KNOT_RATIOS, Kernel, local_family
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.tuning.genes import NEUTRAL, Encoding, rounded, signed
 from ccnquad.tuning.pools import Candidate
 

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from ccnquad._support import checks
 from ccnquad._support.checks import whole_number
-from ccnquad.kernels import KNOT_COUNTS, MAX_ORDER, Kernel
+from ccnquad.moments.kernels import KNOT_COUNTS, MAX_ORDER, Kernel
 from ccnquad.sections.layout import MAX_SECTIONS
 from ccnquad.tuning.pools import VOLUMES
 

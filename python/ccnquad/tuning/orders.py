@@ -8,7 +8,7 @@ import numpy as np
 
 from ccnquad import fields
 from ccnquad._support.checks import FloatArray
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.tuning.objectives import measure
 from ccnquad.tuning.pools import NUMBER
 from ccnquad.validation.metrics import ALL_SUPERSATURATIONS

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Final
 
 from ccnquad._support import checks
-from ccnquad.kernels import MAX_ORDER, Kernel, activation_family
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.kernels import MAX_ORDER, Kernel, activation_family
+from ccnquad.moments.moment_set import MomentSet
 
 Rows = tuple[tuple[Kernel, ...], ...]
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from ccnquad import fields
 from ccnquad._support.checks import FloatArray
-from ccnquad.linear_program import quadrature
-from ccnquad.moment_set import MomentSet
-from ccnquad.spectrum import ccn_spectrum
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.points.linear_program import quadrature
+from ccnquad.spectrum.reconstruction import ccn_spectrum
 from ccnquad.tuning.objectives import measure
 from ccnquad.tuning.pools import Candidate, Domain
 from ccnquad.tuning.survey import Cases

@@ -11,7 +11,7 @@ import numpy as np
 from ccnquad._support import notices
 from ccnquad._support.checks import FloatArray
 from ccnquad._support.parallel import Workers
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.tuning import assessment, orders, scoring
 from ccnquad.tuning.genes import Encoding
 from ccnquad.tuning.kernel_encoding import KernelEncoding

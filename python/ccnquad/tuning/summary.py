@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, Final
 
-from ccnquad._bridge import moment_sets
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments import tables
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.sections.layout import Layout
 from ccnquad.tuning import objectives
 
@@ -13,7 +13,7 @@ _PARTS: Final = {"training": "training", "held_out": "held out"}
 
 def of_set(moment_set: MomentSet, presets: Sequence[str]) -> list[str]:
     """The set's contents and cost, and its errors beside those of the ``presets``."""
-    kernels, sizes = moment_set.kernels, moment_sets.sizes(moment_set)
+    kernels, sizes = moment_set.kernels, tables.sizes(moment_set)
     if moment_set.knots:
         source = f"local kernels with knots at {_listed(moment_set.knots)} %"
     elif moment_set.reconstruction_orders:

@@ -8,12 +8,12 @@ from typing import Final
 import numpy as np
 
 from ccnquad import fields
-from ccnquad._bridge import moment_sets
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.kernels import MAX_MOMENTS, MAX_ORDER, Kernel, number_rows
-from ccnquad.kohler import activation_diameter, critical_supersaturation
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments import tables
+from ccnquad.moments.kernels import MAX_MOMENTS, MAX_ORDER, Kernel, number_rows
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.physics.kohler import activation_diameter, critical_supersaturation
 from ccnquad.population import Population
 from ccnquad.tuning import orders, pools
 from ccnquad.tuning.pools import Candidate, Domain
@@ -89,7 +89,7 @@ class MomentTable:
                 knots=candidate.knots,
                 grid=(2, 2),
             )
-            values = moment_sets.kernel_values(placed, *_node_particles())[: len(of_s_c)]
+            values = tables.kernel_values(placed, *_node_particles())[: len(of_s_c)]
             moments = moments | dict(zip(of_s_c, values @ self._histograms, strict=True))
         columns = [moments[kernel] for kernel in candidate.kernels]
         return Cases(np.stack(columns, axis=1), self._temperature, self.counted)

@@ -8,7 +8,7 @@ from typing import Final
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
-from ccnquad.kohler import Constants, activation_diameter
+from ccnquad.physics.kohler import Constants, activation_diameter
 from ccnquad.population import Population
 
 # How far in ln D the two open bins reach.

@@ -10,11 +10,11 @@ from typing import Final, Literal
 from matplotlib.figure import Figure
 
 from ccnquad._support import checks
-from ccnquad.bounds import ccn_bounds
-from ccnquad.kernels import Kernel
-from ccnquad.linear_program import quadrature
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.kernels import Kernel
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.points.linear_program import quadrature
 from ccnquad.population import Population
+from ccnquad.spectrum.bounds import ccn_bounds
 from ccnquad.validation.panels import BLUE, ORANGE, Plane, Supersaturations, label
 
 __all__ = ["flow", "moment_choices", "points", "spectra"]

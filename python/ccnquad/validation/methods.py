@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Final, Literal
 
-from ccnquad._bridge.moment_sets import sizes
 from ccnquad._support.checks import FloatArray
-from ccnquad.kernels import number_rows
-from ccnquad.kohler import Constants
-from ccnquad.linear_program import quadrature
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.kernels import number_rows
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.moments.tables import sizes
+from ccnquad.physics.kohler import Constants
+from ccnquad.points.linear_program import quadrature
 from ccnquad.population import Population
-from ccnquad.spectrum import ccn_spectrum
+from ccnquad.spectrum.reconstruction import ccn_spectrum
 from ccnquad.validation import baselines, mode_fits
 
 # Each family's name, function, numbers per part, description and counts of parts.

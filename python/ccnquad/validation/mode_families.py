@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.kohler import PARTMC_CONSTANTS, Constants, activation_diameter
+from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants, activation_diameter
 from ccnquad.population import Population
 
 FAMILIES: Final = ("ambient", "nucleation", "mam4")

@@ -9,10 +9,10 @@ from matplotlib.figure import Figure
 
 from ccnquad._support.checks import FloatArray
 from ccnquad.io.text import printable
-from ccnquad.kohler import Constants, critical_supersaturation
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.physics.kohler import Constants, critical_supersaturation
 from ccnquad.population import Population
-from ccnquad.spectrum import ccn_density, ccn_spectrum
+from ccnquad.spectrum.reconstruction import ccn_density, ccn_spectrum
 from ccnquad.validation.results import Results
 
 BLUE: Final = "#0072b2"

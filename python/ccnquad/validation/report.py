@@ -11,9 +11,9 @@ import numpy as np
 
 from ccnquad._support import atomic, notices
 from ccnquad._support.atomic import PathLike
-from ccnquad.io.spectrum_file import csv_cell
+from ccnquad.io.result_file import csv_cell
 from ccnquad.io.text import printable
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.population import Population
 from ccnquad.validation import metrics
 from ccnquad.validation.results import FORMAT_VERSION, Results, Table

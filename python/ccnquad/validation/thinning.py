@@ -4,7 +4,7 @@ from typing import Final
 
 import numpy as np
 
-from ccnquad.kohler import critical_supersaturation
+from ccnquad.physics.kohler import critical_supersaturation
 from ccnquad.population import Population
 
 # The share of the picks that goes by volume rather than by number, to keep the few large particles.

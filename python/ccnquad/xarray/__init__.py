@@ -19,8 +19,8 @@ except ImportError as error:
 
 from ccnquad import fields
 from ccnquad._support import checks
-from ccnquad.kohler import PARTMC_CONSTANTS, Constants
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
 from ccnquad.xarray._blocks import PerCell, apply
 from ccnquad.xarray._labels import in_set_order, moment_coordinate
 from ccnquad.xarray._units import in_our_units

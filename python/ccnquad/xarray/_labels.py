@@ -10,8 +10,8 @@ import xarray as xr
 from ccnquad import fields
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.kernels import PARAMETERS
-from ccnquad.moment_set import MomentSet
+from ccnquad.moments.kernels import PARAMETERS
+from ccnquad.moments.moment_set import MomentSet
 from ccnquad.xarray._blocks import require_dimension
 
 # Sets with the same kernels may differ in centres, widths and constants, which the moments of this population

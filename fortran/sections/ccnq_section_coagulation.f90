@@ -1,0 +1,146 @@
+!> Brownian coagulation of sections, through two points for each.
+module ccnq_section_coagulation
+  use ccnq_base, only: dp
+  use ccnq_brownian, only: motion, brownian_motion, max_colliders, default_density
+  use ccnq_collisions, only: fates, outcome_rule, vector_width, max_substeps, rank_by_size, fill_kernel, next_substep, decay, &
+                             collect
+  use ccnq_section_points, only: point_pairs, find_pairs
+  use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, max_rows, volume_row, rows_before_species
+  use ccnq_section_state, only: section_state, section_sizes, describe
+  use ccnq_section_transfer, only: cohort_queue, start_transfer, add_cohort, finish_transfer
+  implicit none
+  private
+  public :: coagulate_sections
+
+  !> Each outcome costs a cohort. Finer ones, such as points have, gain sections no accuracy.
+  type(outcome_rule), parameter :: rule = outcome_rule(kinds=2, edge=[0.02_dp, 0.25_dp, 1.0_dp], least_for_several=0.2_dp)
+  integer, parameter :: several = rule%kinds + 1
+  !> A substep merges at most this share of the particles with partners of their own order of size. Loss to much
+  !> larger ones sets no limit, since it changes no rate.
+  real(dp), parameter :: largest_loss = 0.3_dp
+
+contains
+
+  pure recursive subroutine coagulate_sections(scheme, temperature, pressure, time_step, state)
+    type(section_scheme), intent(in) :: scheme
+    real(dp), intent(in) :: temperature, pressure, time_step
+    type(section_state), intent(inout) :: state
+    type(section_sizes) :: sizes
+    real(dp) :: kernel(max_colliders**2), load(max_rows*max_colliders), added(max_rows*(several + 1)*max_colliders), left
+    integer :: substep
+
+    left = time_step
+    do substep = 1, max_substeps
+      if (left <= 0) exit
+      call describe(scheme, state, sizes)
+      if (sizes%count == 0) exit
+      call take_substep(scheme, sizes, 2*sizes%count, vector_width*scheme%blocks, temperature, pressure, substep == max_substeps, &
+                        left, state, kernel, load, added)
+    end do
+  end subroutine coagulate_sections
+
+  pure recursive subroutine take_substep(scheme, sizes, n, rows, temperature, pressure, is_last, left, state, kernel, load, added)
+    type(section_scheme), intent(in) :: scheme
+    type(section_sizes), intent(in) :: sizes
+    integer, intent(in) :: n, rows  !< of points, and of a load
+    real(dp), intent(in) :: temperature, pressure
+    logical, intent(in) :: is_last
+    real(dp), intent(inout) :: left  !< of the step, s
+    type(section_state), intent(inout) :: state
+    real(dp), intent(out) :: kernel(n, n), load(rows, n), added(rows, 0:several, n)  !< scratch
+    type(point_pairs) :: pairs
+    type(motion) :: moves
+    type(fates) :: fate
+    type(cohort_queue) :: queue
+    ! Of the points in order of size. Entry i of sizes has the points place(:, i).
+    real(dp), dimension(max_colliders) :: diameter, number, volume, density
+    real(dp) :: own(max_rows, ccnq_max_sections), survivors(0:several, max_colliders), step, per_number, mass
+    integer :: place(2, ccnq_max_sections), i, p, point, r
+
+    call find_pairs(sizes, pairs)
+    call rank_pairs(sizes%count, pairs, place)
+    do i = 1, sizes%count
+      per_number = 1/sizes%number(i)
+      !GCC$ vector
+      do r = 1, vector_width*scheme%blocks
+        own(r, i) = state%load(r, sizes%section(i))*per_number
+      end do
+      ! The speck matters only to number without mass.
+      mass = sum(own(rows_before_species + 1:rows, i)) + 1.0e-200_dp*default_density
+      do p = 1, 2
+        point = place(p, i)
+        diameter(point) = pairs%diameter(i, p)
+        number(point) = sizes%number(i)*pairs%share(i, p)
+        volume(point) = sizes%volume(i)*pairs%bulk(i, p)
+        density(point) = mass/(own(volume_row, i) + 1.0e-200_dp)
+        !GCC$ vector
+        do r = 1, vector_width*scheme%blocks
+          load(r, point) = own(r, i)*pairs%bulk(i, p)
+        end do
+      end do
+    end do
+    call brownian_motion(n, diameter, temperature, pressure, density, moves)
+    call fill_kernel(n, moves, kernel)
+    step = left
+    if (.not. is_last) step = next_substep(n, kernel, number, volume, rule%edge(1), largest_loss, left)
+    left = left - step
+    call decay(n, kernel, number, step, fate)
+    do point = 1, n
+      call collect(rule, n, point, scheme%blocks, kernel, volume, fate, load, survivors(:, point), added(:, :, point))
+    end do
+
+    call start_transfer(scheme, .false., queue, state)
+    do i = 1, sizes%count
+      call add_outcomes(scheme, sizes, i, pairs%bulk(i, 1), pairs%bulk(i, 2), own(:, i), survivors(:, place(1, i)), &
+                        survivors(:, place(2, i)), added(:, :, place(1, i)), added(:, :, place(2, i)), queue, state)
+    end do
+    call finish_transfer(scheme, queue, state)
+  end subroutine take_substep
+
+  pure recursive subroutine rank_pairs(n, pairs, place)
+    integer, intent(in) :: n
+    type(point_pairs), intent(in) :: pairs
+    integer, intent(out) :: place(2, n)
+    real(dp) :: diameter(2, ccnq_max_sections)
+    integer :: reversed(2, ccnq_max_sections), i
+
+    ! Backwards, each band is in order already.
+    do i = 1, n
+      diameter(:, n + 1 - i) = pairs%diameter(i, :)
+    end do
+    call rank_by_size(2*n, diameter, reversed)
+    place = reversed(:, n:1:-1)
+  end subroutine rank_pairs
+
+  !> The survivors of a section's small and large point that had the same outcome form a cohort.
+  pure recursive subroutine add_outcomes(scheme, sizes, i, small_bulk, large_bulk, own, small, large, small_gain, large_gain, &
+                                         queue, state)
+    type(section_scheme), intent(in) :: scheme
+    type(section_sizes), intent(in) :: sizes
+    integer, intent(in) :: i
+    real(dp), intent(in) :: small_bulk, large_bulk, own(max_rows), small(0:several), large(0:several)
+    real(dp), dimension(vector_width*scheme%blocks, 0:several), intent(in) :: small_gain, large_gain
+    type(cohort_queue), intent(inout) :: queue
+    type(section_state), intent(inout) :: state
+    real(dp) :: gain(max_rows), both, of_small, of_large, tilt
+    integer :: outcome, r
+
+    do outcome = 0, several
+      both = small(outcome) + large(outcome)
+      if (both < 1.0e-200_dp) cycle
+      of_small = small(outcome)/both
+      of_large = large(outcome)/both
+      !GCC$ vector
+      do r = 1, vector_width*scheme%blocks
+        gain(r) = of_small*small_gain(r, outcome) + of_large*large_gain(r, outcome)
+      end do
+      tilt = 0
+      if (min(of_small, of_large) > 0) then
+        tilt = (large_gain(volume_row, outcome) - small_gain(volume_row, outcome)) &
+               /((large_bulk - small_bulk)*gain(volume_row) + 1.0e-250_dp)
+      end if
+      call add_cohort(scheme, sizes, i, both, of_small*small_bulk + of_large*large_bulk, own, gain, tilt, queue, state)
+    end do
+  end subroutine add_outcomes
+
+end module ccnq_section_coagulation

@@ -1,0 +1,1 @@
+"""Exact CCN, and the droplets that form in rising air."""

@@ -1,0 +1,173 @@
+"""Droplets at cloud base for fields of cells. `ccnquad.activate` explains the arguments that they share."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ccnquad._bridge import library
+from ccnquad._bridge.cells import over_classes, routine_with
+from ccnquad._support import checks
+from ccnquad._support.checks import FloatArray
+from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent
+from ccnquad.activation.equilibrium import checked_edges
+from ccnquad.moments.fields import checked_moments
+from ccnquad.moments.moment_set import MomentSet
+from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
+
+
+class Activation(NamedTuple):
+    """Each cell's peak (percent) and droplets (m⁻³), and what activates of each mode, bin or point.
+
+    A flux, in m/s, is the mean over the cell of a fraction times the updraft.
+    """
+
+    peak_supersaturation: FloatArray
+    droplet_number: FloatArray
+    number_fraction: FloatArray
+    mass_fraction: FloatArray
+    number_flux: FloatArray
+    mass_flux: FloatArray
+    status: NDArray[np.int32]
+
+
+class Droplets(NamedTuple):
+    """Each cell's peak (percent), droplets (m⁻³) and their upward flux (m⁻² s⁻¹)."""
+
+    peak_supersaturation: FloatArray
+    droplet_number: FloatArray
+    droplet_flux: FloatArray
+    status: NDArray[np.int32]
+
+
+def activate_modes(
+    number: ArrayLike,
+    median_diameter: ArrayLike,
+    sigma: ArrayLike,
+    kappa: ArrayLike,
+    updraft: ArrayLike,
+    temperature: ArrayLike,
+    pressure: ArrayLike,
+    *,
+    spread: ArrayLike = 0.0,
+    updraft_range: tuple[float, float] = ANY_UPDRAFT,
+    accommodation: float = ACCOMMODATION,
+    latent_heat: float = LATENT_HEAT,
+    constants: Constants = PARTMC_CONSTANTS,
+    air: Air = DRY_AIR,
+    axis: int = -1,
+    threads: int = 1,
+) -> Activation:
+    """Droplets from up to 64 lognormal modes, given as for `ccn_from_modes`."""
+    shared = (constants, ascent(updraft_range, accommodation, latent_heat, constants, air))
+    cells = _cells(temperature, updraft, pressure, spread)
+    modes = {"number": number, "median_diameter": median_diameter, "sigma": sigma, "kappa": kappa}
+    result = _activate("activate_modes", shared, modes, cells, axis, threads)
+    if (result.status == library.Status.BAD_SIZE).any():
+        raise ValueError(f"a cell may hold at most {library.limits('activated_modes')[1]:g} modes")
+    return result
+
+
+def activate_bins(
+    edges: ArrayLike,
+    number: ArrayLike,
+    kappa: ArrayLike,
+    updraft: ArrayLike,
+    temperature: ArrayLike,
+    pressure: ArrayLike,
+    *,
+    spread: ArrayLike = 0.0,
+    updraft_range: tuple[float, float] = ANY_UPDRAFT,
+    accommodation: float = ACCOMMODATION,
+    latent_heat: float = LATENT_HEAT,
+    constants: Constants = PARTMC_CONSTANTS,
+    air: Air = DRY_AIR,
+    axis: int = -1,
+    threads: int = 1,
+) -> Activation:
+    """Droplets from size bins, given as for `ccn_from_bins`."""
+    shared = (constants, ascent(updraft_range, accommodation, latent_heat, constants, air))
+    cells = _cells(temperature, updraft, pressure, spread)
+    bounds = checked_edges(edges, number, axis)
+    bins = {"number": number, "kappa": kappa}
+    return _activate("activate_bins", (*shared, bounds), bins, cells, axis, threads)
+
+
+def activate_points(
+    dry_diameter: ArrayLike,
+    kappa: ArrayLike,
+    number: ArrayLike,
+    updraft: ArrayLike,
+    temperature: ArrayLike,
+    pressure: ArrayLike,
+    *,
+    spread: ArrayLike = 0.0,
+    updraft_range: tuple[float, float] = ANY_UPDRAFT,
+    accommodation: float = ACCOMMODATION,
+    latent_heat: float = LATENT_HEAT,
+    constants: Constants = PARTMC_CONSTANTS,
+    air: Air = DRY_AIR,
+    axis: int = -1,
+    threads: int = 1,
+) -> Activation:
+    """Droplets from points (m, m⁻³), each of which activates whole or not at all in one updraft."""
+    shared = (constants, ascent(updraft_range, accommodation, latent_heat, constants, air))
+    cells = _cells(temperature, updraft, pressure, spread)
+    points = {"dry_diameter": dry_diameter, "kappa": kappa, "number": number}
+    return _activate("activate_points", shared, points, cells, axis, threads)
+
+
+def activate_moments(
+    moment_set: MomentSet,
+    moments: ArrayLike,
+    updraft: ArrayLike,
+    temperature: ArrayLike,
+    pressure: ArrayLike,
+    *,
+    spread: ArrayLike = 0.0,
+    updraft_range: tuple[float, float] = ANY_UPDRAFT,
+    accommodation: float = ACCOMMODATION,
+    latent_heat: float = LATENT_HEAT,
+    air: Air = DRY_AIR,
+    noise: float = 0.0,
+    axis: int = -1,
+    threads: int = 1,
+) -> Droplets:
+    """Droplets from the spectrum that `ccn_from_moments` gives, with the set's constants."""
+    checks.instance("moment_set", moment_set, MomentSet)
+    settings = ascent(updraft_range, accommodation, latent_heat, moment_set.constants, air)
+    noise = checks.scalar("noise", noise, library.limits("noise"))
+    (peak, droplets, flux), status = over_classes(
+        routine_with("activate_moments", moment_set, settings, noise),
+        checked_moments(moment_set, moments, 0 if np.ndim(moments) == 1 else axis),
+        [None] * 3,
+        axis,
+        threads,
+        **_cells(temperature, updraft, pressure, spread),
+    )
+    return Droplets(peak, droplets, flux, status)
+
+
+def _cells(
+    temperature: ArrayLike, updraft: ArrayLike, pressure: ArrayLike, spread: ArrayLike
+) -> dict[str, ArrayLike]:
+    return {"temperature": temperature, "updraft": updraft, "pressure": pressure, "spread": spread}
+
+
+def _activate(
+    name: str,
+    shared: tuple[object, ...],
+    classes: dict[str, ArrayLike],
+    cells: dict[str, ArrayLike],
+    axis: int,
+    threads: int,
+) -> Activation:
+    (peak, droplets, of_number, of_mass, number_flux, mass_flux), status = over_classes(
+        routine_with(name, *shared),
+        classes,
+        [None, None, -1, -1, -1, -1],
+        axis,
+        threads,
+        **cells,
+    )
+    return Activation(peak, droplets, of_number, of_mass, number_flux, mass_flux, status)

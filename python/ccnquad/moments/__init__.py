@@ -1,0 +1,1 @@
+"""Moment sets: their kernels, their files, and the moments of a population."""

@@ -1,0 +1,1 @@
+"""Köhler theory, on which every other subject rests."""

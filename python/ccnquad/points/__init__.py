@@ -1,0 +1,1 @@
+"""Ways from many particles, or from moments, to a few weighted points."""
