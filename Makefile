@@ -47,8 +47,8 @@ wheel: $(VENV)/package $(VENV)/extra-wheel
 lint: $(VENV)/extra-build $(VENV)/extra-test $(VENV)/extra-lint
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/python scripts/lint_fortran.py
-	$(BIN)/python scripts/list_sources.py --check
+	$(BIN)/fortitude check
+	$(BIN)/python scripts/generate.py --check
 	$(BIN)/mypy
 
 accuracy: $(VENV)/package $(VENV)/extra-test
@@ -65,8 +65,8 @@ bench: $(VENV)/package $(VENV)/extra-test
 	$(BIN)/python benchmarks/series.py
 	$(BIN)/python benchmarks/box_day.py $(DATA)
 
-generated: | $(BIN)/python
-	$(BIN)/python scripts/list_sources.py
+generated: $(VENV)/extra-lint
+	$(BIN)/python scripts/generate.py
 	$(MAKE) $(VENV)/package
 	$(BIN)/python -m ccnquad.moments.export fortran/moments/ccnq_presets.f90
 	$(BIN)/python -m ccnquad.sections.export fortran/sections/ccnq_layout_presets.f90

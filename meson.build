@@ -1,7 +1,7 @@
 project(
   'ccnquad',
   'fortran',
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'BSD-3-Clause',
   meson_version: '>=1.3',
   default_options: ['buildtype=release', 'default_library=static'],
@@ -9,22 +9,11 @@ project(
 
 fs = import('fs')
 fortran = meson.get_compiler('fortran')
-source_names = fs.read('fortran/sources.txt').split()
-sources = files(source_names)
 
 fortran_args = []
 if fortran.get_id() == 'gcc'
   # threads is unused without OpenMP.
   fortran_args += '-Wno-unused-dummy-argument'
-  # Ninja does not follow Fortran's include lines, so tie the flags to the included text.
-  included = ''
-  foreach source : source_names
-    name = fs.replace_suffix(source, '.inc')
-    if fs.exists(name)
-      included += fs.read(name) == '' ? '' : fs.hash(name, 'md5').substring(0, 4)
-    endif
-  endforeach
-  fortran_args += '-DCCNQ_INCLUDED=' + included
 endif
 
 if get_option('python')
@@ -49,7 +38,7 @@ endif
 
 ccnquad = library(
   'ccnquad',
-  sources,
+  files(fs.read('fortran/sources.txt').split()),
   fortran_args: fortran_args,
   link_args: link_args,
   dependencies: openmp,

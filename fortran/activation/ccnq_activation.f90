@@ -12,7 +12,7 @@ module ccnq_activation
   public :: peak_supersaturation, spread_peaks
 
   real(dp), parameter, public :: fastest_updraft = 1000, spread_limits(2) = [0.0_dp, fastest_updraft]  ! m s-1
-  real(dp), parameter, public :: any_updraft(2) = [0.0_dp, fastest_updraft]
+  real(dp), parameter, public :: any_updraft(2) = [0.0_dp, fastest_updraft], updraft_limits(2) = [-fastest_updraft, fastest_updraft]
   !> Below this updraft no parcel is lifted, and the peak falls to zero as its square root.
   real(dp), parameter :: slowest_updraft = 1.0e-5_dp
   integer, parameter, public :: most_updrafts = 16

@@ -8,6 +8,7 @@ module ccnq_limits
   real(dp), parameter, public :: kappa_limits(2) = [0.0_dp, 10.0_dp]
   real(dp), parameter, public :: number_limits(2) = [0.0_dp, 1.0e30_dp]  ! m-3
   real(dp), parameter, public :: temperature_limits(2) = [150.0_dp, 400.0_dp]  ! K
+  real(dp), parameter, public :: supersaturation_limits(2) = [0.0_dp, huge(1.0_dp)]  ! percent
   !> Diameters that the library makes are held within these, which stay inside the limits when rounded to real32.
   real(dp), parameter, public :: made_diameters(2) = diameter_limits*[1.000001_dp, 0.999999_dp]
   !> A number concentration below this counts as none, so that dividing by it cannot overflow.

@@ -12,7 +12,7 @@ module ccnq_section_state
   public :: clear_state, fill_negatives, describe
 
   !> Limit on the mass of a species in a section, a mode or a particle, kg m-3 or kg.
-  real(dp), parameter, public :: mass_limits(2) = [0.0_dp, 1.0e6_dp]
+  real(dp), parameter, public :: mass_limits(2) = [0.0_dp, 1.0e6_dp], signed_mass_limits(2) = [-mass_limits(2), mass_limits(2)]
 
   !> What each section holds in a cubic metre of air. Nothing is negative.
   type, public :: section_state

@@ -1,6 +1,6 @@
 """Run f90wrap and f2py for one build of the extension. Meson calls this.
 
-usage: generate_wrappers.py VARIANT OUT_DIR SOURCE.f90...
+usage: generate_wrappers.py VARIANT OUT_DIR SOURCE.f90
 """
 
 import re
@@ -11,7 +11,10 @@ import tempfile
 from pathlib import Path
 
 # Without '8', f90wrap reads some real64 declarations as float32.
-KIND_MAP = {"real": {"": "float", "8": "double", "real64": "double"}, "integer": {"": "int"}}
+KIND_MAP = {
+    "real": {"": "float", "8": "double", "real64": "double"},
+    "integer": {"": "int", "8": "long_long", "int64": "long_long"},
+}
 
 
 def run(tool: str, *arguments: str, folder: Path) -> None:
@@ -37,14 +40,13 @@ def drop_interrupt_handler(c_source: str) -> str:
     return c_source.replace("setjmp(environment_buffer)", "0")
 
 
-def main(variant: str, out: str, *sources: str) -> None:
+def main(variant: str, out: str, source: str) -> None:
     extension = f"_kernels_{variant}"
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "kinds").write_text(repr(KIND_MAP))
-        bindings = [str(path.resolve()) for path in map(Path, sources) if path.name.startswith("ccnq_bind_")]
         options = ("-m", "wrapped", "--f90-mod-name", extension, "-k", "kinds")
-        run("main", *bindings, *options, folder=folder)
+        run("main", str(Path(source).resolve()), *options, folder=folder)
         fortran = folder / "wrappers.f90"
         fortran.write_text(
             release_the_gil("".join(map(Path.read_text, sorted(folder.glob("f90wrap_*.f90")))))

@@ -14,7 +14,7 @@ if get_option('avx2') and host_machine.cpu_family() == 'x86_64' and fortran.has_
   variants += {'avx2': ['-mavx2', '-mfma']}
 endif
 
-binding = files(fs.read('sources.txt').split())
+binding = files('ccnq_binding.f90')
 foreach variant, flags : variants
   wrappers = custom_target(
     'wrappers_' + variant,
@@ -27,7 +27,7 @@ foreach variant, flags : variants
   )
   py.extension_module(
     '_kernels_' + variant,
-    [sources, binding, wrappers[0], wrappers[1], numpy_folders[1] / 'fortranobject.c'],
+    [files(fs.read('sources.txt').split()), wrappers[0], wrappers[1], numpy_folders[1] / 'fortranobject.c'],
     # The C only converts arguments, and is long: optimising it further would add time to the build and save none.
     c_args: [numpy_args, '-O1'],
     fortran_args: fortran_args + flags + fortran.get_supported_arguments('-fno-semantic-interposition'),

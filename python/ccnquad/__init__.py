@@ -4,6 +4,7 @@ The names in ``__all__`` and those that the manual documents are stable. Everyth
 """
 
 from ccnquad import dynamics, fields
+from ccnquad._bridge.library import VERSION as _VERSION
 from ccnquad._support.checks import CcnquadWarning
 from ccnquad.activation.cloud import Air, Cloud, activate
 from ccnquad.io import read, read_series, write
@@ -21,6 +22,8 @@ from ccnquad.population import Composition, Population
 from ccnquad.sections import Layout, Sections, Species
 from ccnquad.spectrum.bounds import ccn_bounds
 from ccnquad.spectrum.reconstruction import activated_share, ccn_density, ccn_spectrum
+
+__version__ = _VERSION
 
 __all__ = [
     "Air",

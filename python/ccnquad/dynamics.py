@@ -4,28 +4,23 @@ Each function returns a new `Population`. docs/explanation/dynamics.md gives the
 """
 
 import math
-from collections.abc import Iterable
-from typing import Final
+from collections.abc import Iterable, Mapping
+from typing import Any, Final
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccnquad._bridge import library
+from ccnquad._bridge import cells, library
 from ccnquad._support import checks, notices
 from ccnquad._support.checks import FloatArray
 from ccnquad.moments.moment_set import MomentSet, report_domain
-from ccnquad.population import Population, points_in_use
+from ccnquad.population import Population, point_arrays, points_in_use
 
 __all__ = ["brownian_kernel", "coagulate", "condense", "lognormal_points", "mix", "remove"]
 
 _ANY_AMOUNT: Final = library.limits("amount")
-_PRESSURES: Final = library.limits("pressure")
-_DENSITIES: Final = library.limits("density")
 _SIGMAS: Final = library.limits("sigma")
 _VOLUMES: Final = library.limits("condensed_volume")
-_ACCOMMODATIONS: Final = library.limits("accommodation")
-_FREE_PATHS: Final = library.limits("free_path")
-_COLLISION_RATES: Final = library.limits("collision_rate")
 _POINTS_PER_MODE: Final = int(library.limits("points_per_mode")[1])
 
 _OUTGROWN: Final = f"particles would grow past the largest dry diameter, {checks.DIAMETER_RANGE[1]:g} m"
@@ -56,10 +51,11 @@ def lognormal_points(
         sigma=checks.in_range("sigma", sigma, _SIGMAS),
         kappa=checks.in_range("kappa", kappa, checks.KAPPA_RANGE),
     )
-    state = np.empty((3, _POINTS_PER_MODE * modes[0].size))
-    if state.size:
-        library.check(library.call("mode_points", *map(np.ravel, modes), state.T), "modes")
-    return points_in_use(state, checks.temperature(temperature))
+    given: dict[str, Any] = dict(
+        zip(("mode_number", "median_diameter", "sigma", "mode_kappa"), map(np.ravel, modes), strict=True)
+    )
+    found = cells.run("points_from_modes", **given, sizes={"point": _POINTS_PER_MODE * modes[0].size})
+    return points_in_use(found, checks.temperature(temperature))
 
 
 def mix(parts: Iterable[tuple[float, Population]], moment_set: MomentSet) -> Population:
@@ -81,17 +77,30 @@ def mix(parts: Iterable[tuple[float, Population]], moment_set: MomentSet) -> Pop
         raise ValueError("parts must be a list of one or more pairs (share, population)")
     pieces = []
     for place, (share, points) in enumerate(pairs):
-        pieces.append(_state(points, name=f"the second item of parts[{place}]"))
-        pieces[-1][2] *= checks.scalar(f"the share of parts[{place}]", share, _ANY_AMOUNT)
-    state, added = np.zeros((3, len(moment_set))), np.concatenate(pieces, axis=1)
-    temperature = pairs[0][1].temperature
+        checks.instance(f"the second item of parts[{place}]", points, Population)
+        scale = checks.scalar(f"the share of parts[{place}]", share, _ANY_AMOUNT)
+        pieces.append((points.dry_diameter, points.kappa, scale * points.number))
+    diameter, kappa, number = np.concatenate(pieces, axis=1)
+    if number.size and number.max() > checks.NUMBER_RANGE[1]:
+        raise ValueError(f"parts: {_CROWDED}")
+    temperature, empty = pairs[0][1].temperature, np.zeros(len(moment_set))
     _warn_unless_volume_is_kept(moment_set)
-    if added.size:
-        status = library.call("mix_air", moment_set, state.T, added.T)
-        _check(status, "parts", _CROWDED)
-        if status:
-            report_domain(moment_set, points_in_use(added, temperature), status)
-    return points_in_use(state, temperature)
+    own: dict[str, Any] = {
+        "dry_diameter": empty + checks.DIAMETER_RANGE[0],
+        "kappa": empty,
+        "number": empty,
+        "keep": 1.0,
+    }
+    other: dict[str, Any] = {
+        "other_diameter": diameter,
+        "other_kappa": kappa,
+        "other_number": number,
+        "add": 1.0,
+    }
+    found = cells.run("mix_air", moment_set=moment_set, **own, **other, failure=f"parts: {_CROWDED}")
+    if status := found["status"].item():
+        report_domain(moment_set, Population(diameter, kappa, number, temperature), status)
+    return points_in_use(found, temperature)
 
 
 def remove(points: Population, rate: ArrayLike, time_step: float) -> Population:
@@ -99,12 +108,12 @@ def remove(points: Population, rate: ArrayLike, time_step: float) -> Population:
 
     The points keep their order.
     """
-    state = _state(points)
-    rates = _per_point("rate", rate, len(points))
+    checks.instance("points", points, Population)
     step = checks.scalar("time_step", time_step, _ANY_AMOUNT, "s")
-    if len(points):
-        library.check(library.call("remove", state.T, rates, step), "points")
-    return _adopt(state, points.temperature)
+    left = cells.run(
+        "remove", number=points.number, rate=_per_point("rate", rate, len(points)), time_step=step
+    )
+    return _adopt(point_arrays(points) | left, points.temperature)
 
 
 def condense(
@@ -129,22 +138,21 @@ def condense(
     accommodation, mean_free_path : float
         The vapour's mass accommodation coefficient and mean free path (m), for the default uptake.
     """
-    state = _state(points)
+    checks.instance("points", points, Population)
     added = checks.scalar("volume", volume, _VOLUMES, "m³/m³")
-    added_kappa = checks.scalar("kappa", kappa, checks.KAPPA_RANGE)
-    sticking = checks.scalar("accommodation", accommodation, _ACCOMMODATIONS)
-    free_path = checks.scalar("mean_free_path", mean_free_path, _FREE_PATHS, "m")
     rates = None if uptake is None else _per_point("uptake", uptake, len(points))
-    if not added:
-        return points
-    if not np.any(points.number if rates is None else points.number * rates):
+    if added and not np.any(points.number if rates is None else points.number * rates):
         raise ValueError("volume has nothing to condense on: no point has both number and uptake")
-    if rates is None:
-        status = library.call("condense", state.T, added, added_kappa, sticking, free_path)
-    else:
-        status = library.call("condense_by_uptake", state.T, added, added_kappa, rates)
-    _check(status, "volume", _OUTGROWN)
-    return _adopt(state, points.temperature)
+    grown = cells.run(
+        "condense",
+        **point_arrays(points),
+        volume=added,
+        volume_kappa=checks.scalar("kappa", kappa, checks.KAPPA_RANGE),
+        uptake=rates,
+        **_one_each(accommodation=accommodation, mean_free_path=mean_free_path),
+        failure=f"volume: {_OUTGROWN}",
+    )
+    return _adopt(point_arrays(points) | grown, points.temperature) if added else points
 
 
 def coagulate(
@@ -172,23 +180,24 @@ def coagulate(
         m³/s, in place of the Brownian kernel.
     """
     checks.instance("moment_set", moment_set, MomentSet)
-    state = _state(points, len(moment_set))
-    status = library.call(
+    checks.instance("points", points, Population)
+    slots = point_arrays(points)
+    if (room := len(moment_set) - len(points)) > 0:
+        unused = {"dry_diameter": checks.DIAMETER_RANGE[0], "kappa": 0.0, "number": 0.0}
+        slots = {
+            name: np.concatenate([values, np.full(room, unused[name])]) for name, values in slots.items()
+        }
+    found = cells.run(
         "coagulate",
-        moment_set,
-        state.T,
-        points.temperature,
-        checks.scalar("pressure", pressure, _PRESSURES, "Pa"),
-        checks.scalar("time_step", time_step, _ANY_AMOUNT, "s"),
-        checks.scalar("density", density, _DENSITIES, "kg/m³"),
-        -1.0
-        if constant_kernel is None
-        else checks.scalar("constant_kernel", constant_kernel, _COLLISION_RATES, "m³/s"),
+        moment_set=moment_set,
+        **slots,
+        temperature=points.temperature,
+        **_one_each(pressure=pressure, time_step=time_step, density=density, constant_kernel=constant_kernel),
+        failure=f"points: {_OUTGROWN}, or {_CROWDED}",
     )
-    _check(status, "points", f"{_OUTGROWN}, or {_CROWDED}")
-    report_domain(moment_set, points, status)
+    report_domain(moment_set, points, found["status"].item())
     _warn_unless_volume_is_kept(moment_set)
-    return points_in_use(state, points.temperature)
+    return points_in_use(found, points.temperature)
 
 
 def brownian_kernel(
@@ -204,16 +213,10 @@ def brownian_kernel(
         diameter=checks.in_range("diameter", diameter, checks.DIAMETER_RANGE, "m"),
         other_diameter=checks.in_range("other_diameter", other_diameter, checks.DIAMETER_RANGE, "m"),
     )
-    conditions = (
-        checks.temperature(temperature),
-        checks.scalar("pressure", pressure, _PRESSURES, "Pa"),
-        checks.scalar("density", density, _DENSITIES, "kg/m³"),
-    )
-    kernel = np.empty(pair[0].shape)
-    if kernel.size:
-        status = library.call("brownian_kernel", *map(np.ravel, pair), *conditions, kernel.reshape(-1))
-        library.check(status, "diameter")
-    return kernel[()]
+    air = _one_each(temperature=temperature, pressure=pressure, density=density)
+    found = cells.run("brownian_kernel", dry_diameter=pair[0].ravel(), other_diameter=pair[1].ravel(), **air)
+    kernel: FloatArray = found["kernel"]
+    return kernel.reshape(pair[0].shape)[()]
 
 
 def _warn_unless_volume_is_kept(moment_set: MomentSet) -> None:
@@ -225,19 +228,21 @@ def _warn_unless_volume_is_kept(moment_set: MomentSet) -> None:
         )
 
 
-def _state(points: Population, slots: int = 0, name: str = "points") -> FloatArray:
-    """Rows of diameter, κ and number for Fortran to update, with room for at least ``slots`` points."""
-    checks.instance(name, points, Population)
-    state = np.zeros((3, max(len(points), slots)))
-    state[:, : len(points)] = points.dry_diameter, points.kappa, points.number
-    return state
+def _one_each(**values: Any) -> dict[str, Any]:
+    """Refuses an array, which the bridge would take for many cells."""
+    for name, value in values.items():
+        if not isinstance(value, float) and np.ndim(value):
+            raise ValueError(f"{name} must be one number, not an array of shape {np.shape(value)}")
+    return values
 
 
-def _adopt(state: FloatArray, temperature: float) -> Population:
-    """Wrap rows that Fortran has kept within range. Checking them again would double the cost of a step."""
-    state.flags.writeable = False
+def _adopt(slots: Mapping[str, FloatArray], temperature: float) -> Population:
+    """Wrap arrays that Fortran has kept within range. Checking them again would double the cost of a step."""
     points = object.__new__(Population)
-    vars(points).update(dry_diameter=state[0], kappa=state[1], number=state[2], temperature=temperature)
+    for name in ("dry_diameter", "kappa", "number"):
+        slots[name].flags.writeable = False
+        vars(points)[name] = slots[name]
+    vars(points).update(temperature=temperature, composition=None)
     return points
 
 
@@ -253,10 +258,3 @@ def _broadcast(**arrays: FloatArray) -> list[FloatArray]:
     if math.prod(shape) > checks.MAX_PARTICLES:
         raise ValueError(f"{', '.join(arrays)} broadcast past the limit of {checks.MAX_PARTICLES:,} values")
     return [np.broadcast_to(array, shape) for array in arrays.values()]
-
-
-def _check(status: int, name: str, cause: str) -> None:
-    """The arguments have been checked, so a bad value can only be one of the result's."""
-    if status == library.Status.BAD_VALUE:
-        raise ValueError(f"{name}: {cause}")
-    library.check(status, name)

@@ -1,7 +1,9 @@
 """A population: weighted points in dry diameter and κ."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -130,7 +132,12 @@ class Population:
         return ccn[()]
 
 
-def points_in_use(rows: FloatArray, temperature: float) -> Population:
-    """The population in Fortran's rows of diameter, κ and number, whose unused slots have no number."""
-    diameter, kappa, number = rows[:, rows[2] > 0]
-    return Population(diameter, kappa, number, temperature)
+def points_in_use(slots: Mapping[str, FloatArray], temperature: float) -> Population:
+    """The population in Fortran's ``dry_diameter``, ``kappa`` and ``number``, whose unused slots have no number."""
+    used = slots["number"] > 0
+    return Population(slots["dry_diameter"][used], slots["kappa"][used], slots["number"][used], temperature)
+
+
+def point_arrays(population: Population) -> dict[str, Any]:
+    """A population's points as the arguments of a Fortran routine."""
+    return {"dry_diameter": population.dry_diameter, "kappa": population.kappa, "number": population.number}

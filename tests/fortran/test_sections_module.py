@@ -14,7 +14,7 @@ from ccnquad.sections.export import fortran_source, presets_source
 KINDS = ["real64", "real32"]
 STRESS = ["memory.f90", "random.F90", "section_cells.f90", "section_stress.f90"]
 CELLS = {"traps": 300, "optimised": 1500, "flang": 300}
-# What docs/reference/fortran-sections.md tells hosts to allow.
+# What docs/reference/fortran.md tells hosts to allow.
 STACK_BYTES = 700_000
 
 

@@ -13,16 +13,8 @@ FROZEN = sorted(HERE.glob("consumers/frozen*.F90"))
 
 
 def public_names():
-    """What the module ccnquad takes by name, and what the topics that it takes whole export."""
-    folder = ROOT / "interfaces/fortran"
-    module = re.sub(r"!.*", "", (folder / "ccnquad.f90").read_text())
-    names = set(re.findall(r"(?<!use )\bccnq_\w+", module))
-    for topic in re.findall(r"(?m)^  use (\w+)$", module):
-        source = re.sub(r"!.*", "", (folder / f"{topic}.f90").read_text())
-        names |= set(re.findall(r"(?<!use )\bccnq_\w+", source.partition(f"module {topic}\n")[2])) - {topic}
-    for included in folder.glob("ccnq_api_*.inc"):
-        names |= set(re.findall(r"(?m)^public :: (ccnq_\w+)", included.read_text()))
-    return names
+    module = re.sub(r"!.*", "", (ROOT / "interfaces/fortran/ccnquad.f90").read_text())
+    return set(re.findall(r"(?<!use )\bccnq_\w+", module))
 
 
 @pytest.mark.parametrize("program", ["known_answers", "statuses"])

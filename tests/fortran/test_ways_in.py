@@ -55,7 +55,7 @@ def test_the_source_list_is_safe_in_threads_where_local_arrays_are_static_by_def
 
 
 def test_the_sources_ask_nothing_unusual_of_a_compiler():
-    for path in [*SOURCES, *ROOT.glob("interfaces/fortran/*.inc")]:
+    for path in SOURCES:
         code = re.sub(r"!.*", "", path.read_text())
         headers = re.findall(r"(?m)^ *((?!end )[\w() ]*\b(?:subroutine|function) \w+) ?\(", code)
         assert [header for header in headers if not re.search(r"\b(recursive|elemental) ", header)] == [], (

@@ -12,8 +12,8 @@ from scipy.special import eval_legendre
 from shared_data import ROOT
 
 import ccnquad as cq
-from ccnquad import export, set_file
-from ccnquad._bridge import moment_sets
+from ccnquad.moments import export, set_file
+from ccnquad.moments import tables
 
 CCN8 = cq.MomentSet.load("ccn8")
 NUMBER = cq.Kernel("number")
@@ -60,7 +60,7 @@ def test_projection_uses_exact_s_c_at_the_points_temperature():
     x = np.log(critical * (250 / 288.15) ** 1.5)
     expected = [eval_legendre(order, x) @ points.number for order in (0, 1, 4)]
     moment_set = replace(CCN8, reconstruction_orders=(0, 1, 4))
-    np.testing.assert_allclose(moment_sets.projected_moments(moment_set, points), expected, rtol=1e-12)
+    np.testing.assert_allclose(tables.projected_moments(moment_set, points), expected, rtol=1e-12)
 
 
 @pytest.mark.parametrize("name", PRESETS)
@@ -204,5 +204,5 @@ def test_the_fortran_presets_are_those_of_the_toml_files():
         "run `make generated`"
     )
     for name in PRESETS:
-        installed = resources.files("ccnquad").joinpath("presets").joinpath(f"{name}.toml")
-        assert installed.read_bytes() == (ROOT / f"python/ccnquad/presets/{name}.toml").read_bytes()
+        installed = resources.files("ccnquad").joinpath(f"moments/presets/{name}.toml")
+        assert installed.read_bytes() == (ROOT / f"python/ccnquad/moments/presets/{name}.toml").read_bytes()

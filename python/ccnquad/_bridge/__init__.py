@@ -1,1 +1,1 @@
-"""The way from Python to the Fortran library. `library` is the one module that touches the extension."""
+"""The way from Python to Fortran. `library` loads the extension, and `cells.run` calls its routines."""

@@ -1,7 +1,7 @@
-"""Runs a per-cell Fortran routine over an N-dimensional field, in place and on several threads."""
+"""Runs a described Fortran routine on one cell or on a field of them, in place and on several threads."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Final
 
@@ -9,172 +9,227 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ccnquad._bridge import library
-from ccnquad._bridge.library import Status
-from ccnquad._support import checks
-from ccnquad._support.checks import FloatArray, whole_number
+from ccnquad._bridge.library import Argument, Status
+from ccnquad._support import checks, notices
+
+Array = NDArray[Any]
+Results = dict[str, Any]
 
 # Values per task: enough to hide the call, few enough to share out evenly and to notice Ctrl-C.
 _TASK: Final = 2**15
-
-Array = NDArray[Any]
-
-UNITS: Final = {"temperature": "K", "pressure": "Pa", "updraft": "m/s", "spread": "m/s"}
-
-
-def routine_with(name: str, *shared: object) -> Callable[..., None]:
-    """A routine of the binding for `over_cells`, with the arguments after ``first, last`` that all cells share."""
-    return lambda first, last, *arrays: library.call(name, first, last, *shared, *arrays)
+# Air is this thin only above 30 km, but every pressure near the ground is below it when written in hPa.
+_HIGHEST_HECTOPASCALS: Final = 1100.0
+_IN_PLACE: Final = (np.dtype(np.float64), np.dtype(np.float32))
 
 
-def over_cells(
-    routine: Callable[..., None],
-    inputs: dict[str, ArrayLike],
-    outputs: Sequence[int | None],
-    axis: int,
-    threads: int,
-    **air: ArrayLike,
-) -> tuple[list[FloatArray], NDArray[np.int32]]:
-    """Call ``routine(first, last, *inputs, *air, *outputs, status)`` for all cells.
+def run(
+    routine: str,
+    wanted: Collection[str] = (),
+    /,
+    *,
+    sizes: Mapping[str, int] | None = None,
+    threads: int = 1,
+    go_on: bool = False,
+    failure: str = "",
+    **given: Any,
+) -> Results:
+    """Call a routine of interfaces/routines/, and give its outputs and ``status`` by name.
 
-    ``outputs`` gives each result's length along ``axis``, or None for one value per cell. Contiguous
-    float64 input is read where it lies, and other contiguous input is converted a slab at a time.
-    Cells that fail get NaN. Each of ``air``, named as in `library.limits`, is one value or one per cell.
+    Each array has its described dimensions last. Its leading dimensions are cells, and broadcast against the others'.
+    None is an absent argument. No array is changed, and none of float64 or float32 is copied.
+
+    Parameters
+    ----------
+    wanted : collection of str
+        The optional outputs to give too.
+    sizes : mapping
+        The lengths of the dimensions that no input has.
+    go_on : bool
+        Whether a cell that fails gets NaN. Otherwise it is an error, as is always a bad value for all cells.
+    failure : str
+        The error if no input is outside its limits. ``{}`` stands for the cell's place.
     """
-    arrays = _same_shape({name: _numbers(name, values) for name, values in inputs.items()})
-    axis = whole_number("axis", axis, -arrays[0].ndim, arrays[0].ndim - 1) % arrays[0].ndim
-    threads = whole_number("threads", threads, 1, 4096)
-    shape = arrays[0].shape
-    per_cell = _per_cell(air, shape[:axis] + shape[axis + 1 :])
-    if arrays[0].flags.f_contiguous and not arrays[0].flags.c_contiguous:
-        flipped = {name: array.T for name, array in zip(inputs, arrays, strict=True)}
-        turned = {name: field.T for name, field in per_cell.items()}
-        results, status = over_cells(
-            routine, dict(flipped), outputs, len(shape) - 1 - axis, threads, **turned
+    described = library.ROUTINES[routine]
+    inputs, lengths = _inputs(described, given, go_on), dict(sizes or {})
+    shape = _cell_shape(inputs, described, lengths)
+    order = _memory_order(inputs, described, shape)
+    layouts, results = [[0] * 6 + ([shape[axis] for axis in order] or [1])], {}
+    for each in described:
+        if each.intent == "handle":
+            handle = given.get(each.name)
+            layouts.append(
+                [0 if handle is None else handle._fortran_twin.address] + [0] * (len(layouts[0]) - 1)
+            )
+            continue
+        array = inputs.get(each.name)
+        if each.intent == "inout" or (each.intent == "out" and (not each.optional or each.name in wanted)):
+            items = tuple(lengths.get(name, 0) + more for name, more in each.dimensions)
+            result = results[each.name] = _empty(shape, items, order, inputs)
+            if array is not None:
+                result[...] = array
+            array = result
+        layouts.append([0] * len(layouts[0]) if array is None else _layout(array, each, shape, order))
+
+    status = np.zeros([shape[axis] for axis in order], np.int32)
+    values = max((math.prod(layout[2:4]) for layout in layouts), default=1)
+    _call(
+        routine, np.array(layouts, np.int64).T, status.reshape(-1), max(_TASK // max(values, 8), 1), threads
+    )
+    if order:
+        status = status.transpose(np.argsort(order))
+    if status.size and (status.max() if order else status.item()) >= Status.BAD_VALUE:
+        failed = status >= Status.BAD_VALUE
+        if not go_on:
+            _explain(described, inputs, status, failure)
+        for result in results.values():
+            result[failed] = np.nan
+    return {name: result[()] for name, result in results.items()} | {"status": status}
+
+
+def place(chosen: NDArray[np.bool_]) -> str:
+    """Words for the first of the chosen cells; none if there is only one cell."""
+    index = np.unravel_index(int(np.argmax(chosen)), np.shape(chosen))
+    return f" in cell {[int(i) for i in index]}" if index else ""
+
+
+def numbers(name: str, values: ArrayLike, go_on: bool = True) -> Array:
+    """Real numbers that Fortran can read where they lie. To go on, masked ones become NaN, so that their cells fail."""
+    if type(values) is np.ndarray and values.dtype in _IN_PLACE:
+        array = values
+    elif go_on and isinstance(values, np.ndarray) and values.dtype.kind in "fiu":
+        array = np.asarray(
+            np.where(np.ma.getmaskarray(values), np.nan, values) if np.ma.is_masked(values) else values
         )
-        return [result.T for result in results], status.T
+    else:
+        array = checks.real_array(name, values)
+    usable = array.dtype in _IN_PLACE and array.flags.aligned and min(array.strides, default=0) >= 0
+    return array if usable else np.array(array, np.float64, order="C")
 
-    before, items, after = shape[:axis], shape[axis], shape[axis + 1 :]
-    outer, inner = math.prod(before), math.prod(after)
-    if outer * inner >= 2**31 or items >= 2**31:
-        raise ValueError(f"a field of shape {shape} is past the limit of 2³¹ cells; work on it in parts")
-    # f2py cannot pass an empty array; a point with no number says the same.
-    given: list[Array] = [
-        array.reshape(outer, items, inner) if items else np.zeros((outer, 1, inner)) for array in arrays
+
+def _inputs(described: list[Argument], given: Mapping[str, Any], go_on: bool) -> dict[str, Array]:
+    if unknown := given.keys() - {each.name for each in described}:
+        raise TypeError(f"the routine takes no {', '.join(unknown)}")
+    inputs = {}
+    for each in described:
+        value: Any = given.get(each.name)
+        if each.intent == "out" or (value is None and each.optional):
+            continue
+        if each.intent == "handle":
+            if not hasattr(value, "_fortran_twin"):
+                raise ValueError(
+                    f"{each.name} must be set up by ccnquad, and not be a {type(value).__name__}"
+                )
+        elif each.limits is None:  # a flag or a count
+            inputs[each.name] = np.array(float(value))
+        elif isinstance(value, float) and not each.dimensions:
+            inputs[each.name] = np.array(checks.scalar(each.name, value, each.limits, each.unit))
+        else:
+            array = inputs[each.name] = numbers(each.name, value, go_on)
+            if array.ndim == 0:
+                checks.in_range(each.name, array, each.limits, each.unit)
+    if "pressure" in inputs and inputs["pressure"].size:
+        pressure = inputs["pressure"]
+        highest = pressure.item() if pressure.size == 1 else np.fmax.reduce(pressure, axis=None)
+        if 0 < highest <= _HIGHEST_HECTOPASCALS:
+            notices.warn(
+                f"pressure is at most {highest:g} Pa, as it is above 30 km. It must be in Pa, not hPa; "
+                "check also that a temperature has not taken its place",
+                stacklevel=notices.outside_ccnquad(),
+            )
+    return inputs
+
+
+def _cell_shape(
+    inputs: Mapping[str, Array], described: list[Argument], lengths: dict[str, int]
+) -> tuple[int, ...]:
+    """The shape to which the inputs' cells broadcast. Their items must agree with ``lengths``, and add to it."""
+    shapes = {}
+    for each in described:
+        if (array := inputs.get(each.name)) is None:
+            continue
+        cells = max(array.ndim - len(each.dimensions), 0)
+        if each.dimensions:
+            for (name, more), length in zip(each.dimensions, array.shape[cells:], strict=False):
+                if name:
+                    lengths.setdefault(name, length - more)
+            items = tuple(lengths.get(name, 0) + more for name, more in each.dimensions)
+            if array.shape[cells:] != items:
+                axes = ", ".join(
+                    " + ".join(map(str, filter(None, reversed(pair)))) for pair in each.dimensions
+                )
+                raise ValueError(f"{each.name} has shape {array.shape}, but must end in {items}: {axes}")
+        if cells:
+            shapes[each.name] = array.shape[:cells]
+    try:
+        return np.broadcast_shapes(*shapes.values()) if shapes else ()
+    except ValueError:
+        listed = ", ".join(f"{name} {shape}" for name, shape in shapes.items())
+        raise ValueError(f"the arguments are for different cells, which do not broadcast: {listed}") from None
+
+
+def _memory_order(
+    inputs: Mapping[str, Array], described: list[Argument], shape: tuple[int, ...]
+) -> list[int]:
+    """The cells' axes, slowest first, as the first input that has them all lies in memory."""
+    for each in described if len(shape) > 1 else ():
+        array = inputs.get(each.name)
+        if array is not None and array.ndim == len(shape) + len(each.dimensions) and all(array.strides):
+            return sorted(range(len(shape)), key=lambda axis: -array.strides[axis])
+    return list(range(len(shape)))
+
+
+def _empty(
+    shape: tuple[int, ...], items: tuple[int, ...], order: list[int], inputs: Mapping[str, Array]
+) -> Array:
+    """Room for a result that lies in memory as the inputs do."""
+    for array in inputs.values() if shape and items else ():
+        if array.shape[: len(shape)] == shape and array.ndim == len(shape + items) and all(array.strides):
+            return np.empty_like(array, np.float64, shape=shape + items)
+    if len(order) < 2:
+        return np.empty(shape + items)
+    room = np.empty([shape[axis] for axis in order] + list(items))
+    return room.transpose([*np.argsort(order), *range(len(shape), room.ndim)])
+
+
+def _layout(array: Array, argument: Argument, shape: tuple[int, ...], order: list[int]) -> list[int]:
+    """What `open_field` in ccnq_fields.f90 reads."""
+    rank, size = len(argument.dimensions), array.itemsize
+    cells = array.ndim - rank
+    strides = [
+        stride // size if length > 1 else 0 for stride, length in zip(array.strides, array.shape, strict=True)
     ]
-    for field in per_cell.values():
-        given.append(field.reshape(outer, inner) if field.size != 1 else field.reshape(1, 1))
-    wanted: list[Array] = [np.empty((outer, inner) if n is None else (outer, n, inner)) for n in outputs]
-    wanted.append(np.zeros((outer, inner), np.int32))
+    by_cell = [0] * (len(shape) - cells) + strides[:cells]
+    return [
+        array.ctypes.data,
+        size,
+        *(*array.shape[cells:], 1, 1)[:2],
+        *(*strides[cells:], 0, 0)[:2],
+        *([by_cell[axis] for axis in order] or [0]),
+    ]
 
-    tasks = _tasks(routine, given, wanted, max(_TASK // max(items, 8), 1))
-    if threads == 1:
-        for task in tasks:
-            task()
+
+def _call(routine: str, layouts: Array, status: NDArray[np.int32], cells: int, threads: int) -> None:
+    def task(first: int) -> None:
+        library.BINDING.run(routine, layouts, first, status[first : first + cells])
+
+    starts = range(0, status.size, cells)
+    if (type(threads) is int and threads == 1) or checks.whole_number("threads", threads, 1, 4096) == 1:
+        for first in starts:
+            task(first)
     else:
         with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(lambda task: task(), tasks))
-
-    status = wanted.pop()
-    failed = np.nonzero(status >= Status.BAD_VALUE)
-    for result in wanted:
-        result[failed[0], ..., failed[1]] = np.nan
-    results = [
-        result.reshape(before + after) if n is None else result.reshape(*before, n, *after)
-        for result, n in zip(wanted, outputs, strict=True)
-    ]
-    return results, status.reshape(before + after)
+            list(pool.map(task, starts))
 
 
-def _tasks(
-    routine: Callable[..., None], given: list[Array], wanted: list[Array], cells: int
-) -> Iterator[Callable[[], None]]:
-    outer, inner = wanted[-1].shape
-
-    def in_place(first: int) -> Callable[[], None]:
-        return lambda: routine(
-            first, min(first + cells, outer * inner) - 1, *(array.T for array in given + wanted)
-        )
-
-    def converted(rows: slice, columns: slice) -> Callable[[], None]:
-        def task() -> None:
-            parts = [array if array.size == 1 else array[rows, ..., columns] for array in given]
-            results = [np.empty_like(array[rows, ..., columns], order="C") for array in wanted]
-            parts = [np.ascontiguousarray(part, np.float64) for part in parts]
-            routine(0, results[-1].size - 1, *(array.T for array in parts + results))
-            for array, result in zip(wanted, results, strict=True):
-                array[rows, ..., columns] = result
-
-        return task
-
-    if all(array.size == 1 or (array.dtype == np.float64 and array.flags.c_contiguous) for array in given):
-        return map(in_place, range(0, outer * inner, cells))
-    height = max(cells // max(inner, 1), 1)
-    return (
-        converted(slice(row, row + height), slice(column, column + cells))
-        for row in range(0, outer, height)
-        for column in range(0, inner, cells)
-    )
-
-
-def _numbers(name: str, values: ArrayLike) -> Array:
-    """Real numbers in their own precision, with NaN for masked ones so that their cells fail."""
-    if not isinstance(values, np.ndarray) or values.dtype.kind not in "fiu":
-        return checks.real_array(name, values)
-    if np.ma.is_masked(values):
-        return np.where(np.ma.getmaskarray(values), np.nan, np.ma.getdata(values))
-    return np.asarray(values)
-
-
-def _same_shape(arrays: dict[str, Array]) -> tuple[Array, ...]:
-    checks.broadcast_shape(arrays)
-    same = np.broadcast_arrays(*arrays.values())
-    if same[0].ndim == 0:
-        raise ValueError(f"{next(iter(arrays))} must have at least one dimension")
-    return tuple(same)
-
-
-def _per_cell(named: Mapping[str, ArrayLike], shape: tuple[int, ...]) -> dict[str, Array]:
-    """A bad value for all cells is an error. One among many only fails its cell."""
-    fields = {}
-    for name, values in named.items():
-        field = _numbers(name, values)
-        if field.ndim == 0:
-            fields[name] = np.asarray(checks.scalar(name, field, library.limits(name), UNITS.get(name, "")))
-            continue
-        try:
-            fields[name] = np.broadcast_to(field, shape)
-        except ValueError:
-            raise ValueError(f"{name} has shape {field.shape}, but the cells have shape {shape}") from None
-    return fields
-
-
-def over_classes(
-    routine: Callable[..., None],
-    inputs: dict[str, ArrayLike],
-    outputs: Sequence[int | None],
-    axis: int,
-    threads: int,
-    **air: ArrayLike,
-) -> tuple[list[FloatArray], NDArray[np.int32]]:
-    """`over_cells` for modes, bins or points, with an output of length -1 for each of them.
-
-    A one-dimensional input, such as the modes' widths, lies along ``axis``. If all inputs are
-    one-dimensional, they hold for every cell that ``air`` describes.
-    """
-    arrays = {name: _numbers(name, values) for name, values in inputs.items()}
-    rank = max(array.ndim for array in arrays.values())
-    cells: tuple[int, ...] = ()
-    if rank <= 1:
-        cells = checks.broadcast_shape(air)
-        rank = len(cells) + 1
-    axis = whole_number("axis", axis, -rank, rank - 1) % rank
-    others = [i for i in range(rank) if i != axis]
-    arrays = {name: np.expand_dims(a, others) if a.ndim == 1 else a for name, a in arrays.items()}
-    first = next(iter(arrays))
-    arrays[first] = np.broadcast_arrays(arrays[first], np.empty((*cells[:axis], 1, *cells[axis:])))[0]
-    count = _same_shape(arrays)[0].shape[axis]
-    if not count and -1 in outputs:
-        raise ValueError(f"{first} has no items along axis {axis}")
-    lengths = [count if n == -1 else n for n in outputs]
-    results, status = over_cells(routine, dict(arrays), lengths, axis, threads, **air)
-    return [result[()] for result in results], status
+def _explain(
+    described: list[Argument], inputs: Mapping[str, Array], status: NDArray[np.int32], failure: str
+) -> None:
+    """Raise the cause of a failed cell. Fortran has checked every value, so Python looks only now."""
+    for each in described:
+        if each.name in inputs and each.limits is not None:
+            checks.in_range(each.name, inputs[each.name], each.limits, each.unit)
+    failed = status >= Status.BAD_VALUE
+    first, where = int(status[failed][0]), place(failed)
+    if failure and first == Status.BAD_VALUE:
+        raise ValueError(failure.format(where))
+    raise ValueError(f"{next(iter(inputs), 'input')}{where}: {library.describe(first)}")

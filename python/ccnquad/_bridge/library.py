@@ -1,16 +1,13 @@
-"""The one door to Fortran: loads the build that suits this processor, and calls its routines by name."""
+"""The one door to Fortran: loads the build that suits this processor, and knows its routines and limits."""
 
 import importlib
 import importlib.util
-import inspect
+import json
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from enum import IntEnum
-from functools import cache
-from typing import Any
-
-import numpy as np
-from numpy.typing import NDArray
+from importlib import resources
+from typing import Any, Final, NamedTuple
 
 
 class Status(IntEnum):
@@ -45,20 +42,39 @@ def _variant() -> str:
 
 
 VARIANT = _variant()
-_WRAPPED = importlib.import_module(f"ccnquad._wrapped_{VARIANT}")
-# The routines and types of every interfaces/python/ccnq_bind_*.f90.
-_ROUTINES: dict[str, Callable[..., Any]] = {
-    name: member
-    for topic, module in vars(_WRAPPED).items()
-    if topic.startswith("ccnq_bind_")
-    for name, member in inspect.getmembers(module, callable)
-    if not name.startswith("_")
-}
+# The routines and types of interfaces/python/ccnq_binding.f90.
+BINDING: Final = importlib.import_module(f"ccnquad._wrapped_{VARIANT}").ccnq_binding
+_DESCRIBED: Final = json.loads(resources.files(__package__).joinpath("routines.json").read_bytes())
+VERSION: Final[str] = _DESCRIBED["version"]
 
 
-def call(routine: str, *arguments: Any) -> Any:
-    """Call a routine of the binding. An object with a ``_fortran_twin``, such as a moment set, passes that."""
-    return _ROUTINES[routine](*[getattr(argument, "_fortran_twin", argument) for argument in arguments])
+class Argument(NamedTuple):
+    """An argument as interfaces/routines/ describes it. A dimension is a name, and a number that is added to it."""
+
+    name: str
+    intent: str
+    optional: bool
+    dimensions: list[tuple[str, int]]
+    limits: tuple[float, float]
+    unit: str
+
+
+ROUTINES: Final = {name: [Argument(*row) for row in rows] for name, rows in _DESCRIBED["routines"].items()}
+
+
+class Twin(NamedTuple):
+    """A Fortran object, which lives as long as its handle. Python's object has it as ``_fortran_twin``."""
+
+    handle: Any
+    address: int
+
+
+def define(kind: str, *arguments: Any) -> tuple[Twin, int]:
+    """Set up an object with the binding's ``define_<kind>``, and give its status."""
+    handle = getattr(BINDING, f"{kind}_handle")()
+    given = [each._fortran_twin.handle if hasattr(each, "_fortran_twin") else each for each in arguments]
+    address, status = getattr(BINDING, f"define_{kind}")(handle, *given)
+    return Twin(handle, int(address)), status
 
 
 def namelist(options: Mapping[str, Any]) -> str:
@@ -74,21 +90,15 @@ def namelist(options: Mapping[str, Any]) -> str:
     return f"&given {', '.join(assignments('options', options))} /"
 
 
-@cache
 def limits(name: str) -> tuple[float, float]:
     """The least and greatest value that the Fortran library takes for a quantity."""
-    ends = np.full(2, np.nan)
-    for routine in _ROUTINES:
-        if routine.endswith("_limits"):
-            call(routine, name, ends)
-    if np.isnan(ends).any():
-        raise KeyError(name)
-    return float(ends[0]), float(ends[1])
+    low, high = _DESCRIBED["limits"][name]
+    return low, high
 
 
 def describe(status: int) -> str:
     """A status in the Fortran module's words."""
-    return bytes(call("message", int(status))).decode().strip()
+    return bytes(BINDING.message(int(status))).decode().strip()
 
 
 def check(status: int, subject: str) -> Status:
@@ -96,8 +106,3 @@ def check(status: int, subject: str) -> Status:
     if status >= Status.BAD_VALUE:
         raise ValueError(f"{subject}: {describe(status)}")
     return Status(status)
-
-
-def one_cell(items: NDArray[np.float64]) -> NDArray[np.float64]:
-    """A one-dimensional array as a field of one cell, sharing its memory."""
-    return items[np.newaxis, :, np.newaxis]

@@ -1,5 +1,6 @@
 """Gives ccnquad's warnings, or collects them for one thread without touching the process's warning filters."""
 
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -28,3 +29,11 @@ def collected() -> Iterator[list[str]]:
         yield messages
     finally:
         _collector.reset(token)
+
+
+def outside_ccnquad() -> int:
+    """The ``stacklevel`` at which the caller's warning points at the user's own line."""
+    level, frame = 1, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("ccnquad."):
+        level, frame = level + 1, frame.f_back
+    return level

@@ -4,14 +4,13 @@ from dataclasses import asdict, dataclass, fields
 from functools import lru_cache
 from typing import Any, Final, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ccnquad._bridge import library
+from ccnquad._bridge import cells, library
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
-from ccnquad.population import Population
+from ccnquad.population import Population, point_arrays
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +38,10 @@ class Air:
         for field in fields(self):
             value = checks.scalar(field.name, getattr(self, field.name), library.limits(field.name))
             object.__setattr__(self, field.name, value)
+
+    @property
+    def _fortran_twin(self) -> library.Twin:
+        return _in_fortran(self)
 
 
 DRY_AIR: Final = Air()
@@ -97,37 +100,23 @@ def activate(
         With the shape to which ``updraft``, ``pressure`` and ``spread`` broadcast. Scalars give scalars.
     """
     checks.instance("population", population, Population)
-    settings = ascent(updraft_range, accommodation, latent_heat, constants, air)
-    given = [
-        checks.in_range(name, values, library.limits(name), unit)
-        for name, values, unit in (
-            ("updraft", updraft, "m/s"),
-            ("pressure", pressure, "Pa"),
-            ("spread", spread, "m/s"),
-        )
-    ]
-    try:
-        updrafts, pressures, spreads = np.broadcast_arrays(*given)
-    except ValueError:
-        shapes = ", ".join(str(array.shape) for array in given)
-        raise ValueError(
-            f"updraft, pressure and spread have shapes {shapes}, which do not broadcast"
-        ) from None
-    peak, droplets = np.zeros(updrafts.shape), np.zeros(updrafts.shape)
-    points = population.dry_diameter, population.kappa, population.number
-    for i in np.ndindex(updrafts.shape) if len(population) else ():
-        state = updrafts[i], population.temperature, pressures[i], spreads[i]
-        peak[i], droplets[i], status = library.call(
-            "activate_population", constants, settings, *points, *state
-        )
-        library.check(status, "population")
-    return Cloud(peak[()], droplets[()])
+    found = cells.run(
+        "activate_points",
+        **point_arrays(population),
+        **ascent(updraft_range, accommodation, latent_heat, constants, air),
+        updraft=updraft,
+        temperature=population.temperature,
+        pressure=pressure,
+        spread=spread,
+        constants=constants,
+    )
+    return Cloud(found["peak"], found["droplets"])
 
 
 def ascent(
     updraft_range: ArrayLike, accommodation: float, latent_heat: float, constants: Constants, air: Air
-) -> Any:
-    """Check the arguments that all cells share, and return their Fortran handle."""
+) -> dict[str, Any]:
+    """Check the arguments that all cells share, and give all but the constants by name."""
     checks.instance("constants", constants, Constants)
     checks.instance("air", air, Air)
     checks.scalar("water_density", constants.water_density, library.limits("water_density"), "kg/m³")
@@ -136,20 +125,11 @@ def ascent(
     ends = checks.in_range("updraft_range", updraft_range, library.limits("updraft"), "m/s")
     if ends.shape != (2,) or ends[0] > ends[1]:
         raise ValueError(f"updraft_range must be the lowest updraft and then the highest, not {ends}")
-    return _in_fortran(
-        (float(ends[0]), float(ends[1])),
-        checks.scalar("accommodation", accommodation, library.limits("accommodation")),
-        checks.scalar("latent_heat", latent_heat, library.limits("latent_heat"), "J/kg"),
-        air,
-    )
+    return {"updraft_range": ends, "accommodation": accommodation, "latent_heat": latent_heat, "air": air}
 
 
 @lru_cache(maxsize=64)
-def _in_fortran(
-    updraft_range: tuple[float, float], accommodation: float, latent_heat: float, air: Air
-) -> Any:
-    options = {"updraft_range": updraft_range, "accommodation": accommodation, "latent_heat": latent_heat}
-    handle = library.call("ascent_handle")
-    text = library.namelist({**options, "air": asdict(air)})
-    library.check(library.call("define_ascent", handle, text), "air")
-    return handle
+def _in_fortran(air: Air) -> library.Twin:
+    twin, status = library.define("air", library.namelist(asdict(air)))
+    library.check(status, "air")
+    return twin

@@ -1,12 +1,12 @@
 """Droplets at cloud base for fields of cells. `ccnquad.activate` explains the arguments that they share."""
 
-from typing import NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ccnquad._bridge import library
-from ccnquad._bridge.cells import over_classes, routine_with
+from ccnquad._bridge.axes import run_along
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent
@@ -29,6 +29,9 @@ class Activation(NamedTuple):
     number_flux: FloatArray
     mass_flux: FloatArray
     status: NDArray[np.int32]
+
+
+BY_CLASS: Final = ("number_fraction", "mass_fraction", "number_flux", "mass_flux")
 
 
 class Droplets(NamedTuple):
@@ -59,10 +62,10 @@ def activate_modes(
     threads: int = 1,
 ) -> Activation:
     """Droplets from up to 64 lognormal modes, given as for `ccn_from_modes`."""
-    shared = (constants, ascent(updraft_range, accommodation, latent_heat, constants, air))
-    cells = _cells(temperature, updraft, pressure, spread)
+    shared = ascent(updraft_range, accommodation, latent_heat, constants, air) | {"constants": constants}
+    shared |= _cells(temperature, updraft, pressure, spread)
     modes = {"number": number, "median_diameter": median_diameter, "sigma": sigma, "kappa": kappa}
-    result = _activate("activate_modes", shared, modes, cells, axis, threads)
+    result = _activate("activate_modes", shared, modes, axis, threads)
     if (result.status == library.Status.BAD_SIZE).any():
         raise ValueError(f"a cell may hold at most {library.limits('activated_modes')[1]:g} modes")
     return result
@@ -86,11 +89,11 @@ def activate_bins(
     threads: int = 1,
 ) -> Activation:
     """Droplets from size bins, given as for `ccn_from_bins`."""
-    shared = (constants, ascent(updraft_range, accommodation, latent_heat, constants, air))
-    cells = _cells(temperature, updraft, pressure, spread)
+    shared = ascent(updraft_range, accommodation, latent_heat, constants, air) | {"constants": constants}
+    shared |= _cells(temperature, updraft, pressure, spread)
     bounds = checked_edges(edges, number, axis)
     bins = {"number": number, "kappa": kappa}
-    return _activate("activate_bins", (*shared, bounds), bins, cells, axis, threads)
+    return _activate("activate_bins", shared | {"edges": bounds}, bins, axis, threads)
 
 
 def activate_points(
@@ -111,10 +114,10 @@ def activate_points(
     threads: int = 1,
 ) -> Activation:
     """Droplets from points (m, m⁻³), each of which activates whole or not at all in one updraft."""
-    shared = (constants, ascent(updraft_range, accommodation, latent_heat, constants, air))
-    cells = _cells(temperature, updraft, pressure, spread)
+    shared = ascent(updraft_range, accommodation, latent_heat, constants, air) | {"constants": constants}
+    shared |= _cells(temperature, updraft, pressure, spread)
     points = {"dry_diameter": dry_diameter, "kappa": kappa, "number": number}
-    return _activate("activate_points", shared, points, cells, axis, threads)
+    return _activate("activate_points", shared, points, axis, threads)
 
 
 def activate_moments(
@@ -135,17 +138,20 @@ def activate_moments(
 ) -> Droplets:
     """Droplets from the spectrum that `ccn_from_moments` gives, with the set's constants."""
     checks.instance("moment_set", moment_set, MomentSet)
-    settings = ascent(updraft_range, accommodation, latent_heat, moment_set.constants, air)
-    noise = checks.scalar("noise", noise, library.limits("noise"))
-    (peak, droplets, flux), status = over_classes(
-        routine_with("activate_moments", moment_set, settings, noise),
-        checked_moments(moment_set, moments, 0 if np.ndim(moments) == 1 else axis),
-        [None] * 3,
+    shared = ascent(updraft_range, accommodation, latent_heat, moment_set.constants, air)
+    shared |= _cells(temperature, updraft, pressure, spread)
+    given = checked_moments(moment_set, moments, 0 if np.ndim(moments) == 1 else axis)
+    found = run_along(
+        "activate_moments",
+        given,
         axis,
-        threads,
-        **_cells(temperature, updraft, pressure, spread),
+        ["droplet_flux"],
+        moment_set=moment_set,
+        noise=noise,
+        threads=threads,
+        **shared,
     )
-    return Droplets(peak, droplets, flux, status)
+    return Droplets(found["peak"], found["droplets"], found["droplet_flux"], found["status"])
 
 
 def _cells(
@@ -154,20 +160,12 @@ def _cells(
     return {"temperature": temperature, "updraft": updraft, "pressure": pressure, "spread": spread}
 
 
+def activation_of(found: dict[str, Any]) -> Activation:
+    """The results of a routine that was asked for `BY_CLASS`."""
+    return Activation(*(found[name] for name in ("peak", "droplets", *BY_CLASS, "status")))
+
+
 def _activate(
-    name: str,
-    shared: tuple[object, ...],
-    classes: dict[str, ArrayLike],
-    cells: dict[str, ArrayLike],
-    axis: int,
-    threads: int,
+    routine: str, shared: dict[str, Any], classes: dict[str, ArrayLike], axis: int, threads: int
 ) -> Activation:
-    (peak, droplets, of_number, of_mass, number_flux, mass_flux), status = over_classes(
-        routine_with(name, *shared),
-        classes,
-        [None, None, -1, -1, -1, -1],
-        axis,
-        threads,
-        **cells,
-    )
-    return Activation(peak, droplets, of_number, of_mass, number_flux, mass_flux, status)
+    return activation_of(run_along(routine, classes, axis, BY_CLASS, threads=threads, **shared))

@@ -1,12 +1,11 @@
 """What Köhler theory alone tells of a field of cells: exact CCN, wet diameters and aerosol water."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ccnquad._bridge.cells import over_classes, routine_with
+from ccnquad._bridge.axes import run_along
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.moments.fields import Ccn, checked_levels
@@ -39,11 +38,10 @@ def ccn_from_modes(
 
     A mode has a ``number`` in m⁻³, a number median dry diameter in m, a geometric standard deviation and a κ.
     """
-    levels = checked_levels(supersaturation)
     modes = {"number": number, "median_diameter": median_diameter, "sigma": sigma, "kappa": kappa}
-    routine = _routine("ccn_from_modes", constants, levels)
-    (ccn,), status = over_classes(routine, modes, [levels.size], axis, threads, temperature=temperature)
-    return Ccn(ccn, status)
+    air = {"supersaturation": checked_levels(supersaturation), "temperature": temperature}
+    found = _run("ccn_from_modes", modes, constants, axis, threads, **air)
+    return Ccn(found["ccn"], found["status"])
 
 
 def ccn_from_bins(
@@ -61,11 +59,10 @@ def ccn_from_bins(
 
     ``edges`` are the rising dry diameters, in m, that bound the bins of all cells.
     """
-    levels = checked_levels(supersaturation)
-    routine = _routine("ccn_from_bins", constants, levels, checked_edges(edges, number, axis))
-    bins = {"number": number, "kappa": kappa}
-    (ccn,), status = over_classes(routine, bins, [levels.size], axis, threads, temperature=temperature)
-    return Ccn(ccn, status)
+    air = {"supersaturation": checked_levels(supersaturation), "temperature": temperature}
+    bins, bounds = {"number": number, "kappa": kappa}, checked_edges(edges, number, axis)
+    found = _run("ccn_from_bins", bins, constants, axis, threads, edges=bounds, **air)
+    return Ccn(found["ccn"], found["status"])
 
 
 def wet_diameter(
@@ -81,8 +78,8 @@ def wet_diameter(
     """Each point's diameter, m, in equilibrium with the air of its cell."""
     points = {"dry_diameter": dry_diameter, "kappa": kappa}
     air = {"temperature": temperature, "relative_humidity": relative_humidity}
-    (wet,), status = over_classes(_routine("wet_diameter", constants), points, [-1], axis, threads, **air)
-    return WetDiameter(wet, status)
+    found = _run("wet_diameter", points, constants, axis, threads, **air)
+    return WetDiameter(found["wet_diameter"], found["status"])
 
 
 def aerosol_water(
@@ -99,10 +96,8 @@ def aerosol_water(
     """The liquid water that each cell's points hold in equilibrium with its air, kg/m³."""
     points = {"dry_diameter": dry_diameter, "kappa": kappa, "number": number}
     air = {"temperature": temperature, "relative_humidity": relative_humidity}
-    (water,), status = over_classes(
-        _routine("aerosol_water", constants), points, [None], axis, threads, **air
-    )
-    return Water(water, status)
+    found = _run("aerosol_water", points, constants, axis, threads, **air)
+    return Water(found["water"], found["status"])
 
 
 def checked_edges(edges: ArrayLike, number: ArrayLike, axis: int) -> FloatArray:
@@ -117,6 +112,8 @@ def checked_edges(edges: ArrayLike, number: ArrayLike, axis: int) -> FloatArray:
     return checked
 
 
-def _routine(name: str, constants: Constants, *common: object) -> Callable[..., None]:
+def _run(
+    routine: str, items: dict[str, ArrayLike], constants: Constants, axis: int, threads: int, **others: Any
+) -> dict[str, Any]:
     checks.instance("constants", constants, Constants)
-    return routine_with(name, constants, *common)
+    return run_along(routine, items, axis, constants=constants, threads=threads, **others)

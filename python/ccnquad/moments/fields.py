@@ -1,13 +1,11 @@
 """Moments, points and reconstructed CCN for fields of cells."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ccnquad._bridge import library
-from ccnquad._bridge.cells import over_cells
+from ccnquad._bridge.axes import run_along
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.moments import tables
@@ -43,23 +41,18 @@ def moments_from_points(
     threads: int = 1,
 ) -> Moments:
     """Each cell's moments."""
-    routine = _routine("moments_from_points", moment_set)
-    (moments,), status = over_cells(
-        routine, _points(dry_diameter, kappa, number), [len(moment_set)], axis, threads
-    )
-    return Moments(moments, status)
+    points, sizes = _points(dry_diameter, kappa, number), {"moment": len(_checked(moment_set))}
+    found = _run("moments_from_points", moment_set, points, axis, threads=threads, sizes=sizes)
+    return Moments(found["moments"], found["status"])
 
 
 def points_from_moments(
     moment_set: MomentSet, moments: ArrayLike, *, axis: int = -1, threads: int = 1
 ) -> Points:
     """Points with each cell's moments, or with the nearest that a population can have."""
-    routine = _routine("points_from_moments", moment_set)
-    outputs = [*[tables.sizes(moment_set).points] * 3, None]
-    (diameter, kappa, number, _), status = over_cells(
-        routine, checked_moments(moment_set, moments, axis), outputs, axis, threads
-    )
-    return Points(diameter, kappa, number, status)
+    given, sizes = checked_moments(moment_set, moments, axis), {"point": tables.sizes(moment_set).points}
+    found = _run("points_from_moments", moment_set, given, axis, threads=threads, sizes=sizes)
+    return Points(*map(found.__getitem__, Points._fields))
 
 
 def compress(
@@ -72,11 +65,9 @@ def compress(
     threads: int = 1,
 ) -> Points:
     """At most one of each cell's points per moment, with the same moments."""
-    routine = _routine("compress", moment_set)
-    kept, status = over_cells(
-        routine, _points(dry_diameter, kappa, number), [len(moment_set)] * 3, axis, threads
-    )
-    return Points(kept[0], kept[1], kept[2], status)
+    points, sizes = _points(dry_diameter, kappa, number), {"kept": len(_checked(moment_set))}
+    kept = _run("compress", moment_set, points, axis, threads=threads, sizes=sizes)
+    return Points(kept["new_diameter"], kept["new_kappa"], kept["new_number"], kept["status"])
 
 
 def ccn_from_points(
@@ -91,12 +82,11 @@ def ccn_from_points(
     threads: int = 1,
 ) -> Ccn:
     """Each cell's reconstructed CCN, m⁻³."""
-    levels = checked_levels(supersaturation)
-    routine = _routine("ccn_from_points", moment_set, levels)
-    (ccn,), status = over_cells(
-        routine, _points(dry_diameter, kappa, number), [levels.size], axis, threads, temperature=temperature
+    air = {"supersaturation": checked_levels(supersaturation), "temperature": temperature}
+    found = _run(
+        "ccn_from_points", moment_set, _points(dry_diameter, kappa, number), axis, threads=threads, **air
     )
-    return Ccn(ccn, status)
+    return Ccn(found["ccn"], found["status"])
 
 
 def ccn_from_moments(
@@ -113,18 +103,10 @@ def ccn_from_moments(
 
     ``noise`` is the moments' relative uncertainty, up to 0.1. Detail that it could have made is smoothed away.
     """
-    noise = checks.scalar("noise", noise, library.limits("noise"))
-    levels = checked_levels(supersaturation)
-    routine = _routine("ccn_from_moments", moment_set, levels, noise)
-    (ccn,), status = over_cells(
-        routine,
-        checked_moments(moment_set, moments, axis),
-        [levels.size],
-        axis,
-        threads,
-        temperature=temperature,
-    )
-    return Ccn(ccn, status)
+    air = {"supersaturation": checked_levels(supersaturation), "temperature": temperature}
+    given = checked_moments(moment_set, moments, axis)
+    found = _run("ccn_from_moments", moment_set, given, axis, noise=noise, threads=threads, **air)
+    return Ccn(found["ccn"], found["status"])
 
 
 def _points(dry_diameter: ArrayLike, kappa: ArrayLike, number: ArrayLike) -> dict[str, ArrayLike]:
@@ -132,7 +114,8 @@ def _points(dry_diameter: ArrayLike, kappa: ArrayLike, number: ArrayLike) -> dic
 
 
 def checked_moments(moment_set: MomentSet, moments: ArrayLike, axis: int) -> dict[str, ArrayLike]:
-    """The moments as an input of `over_cells`."""
+    """The moments as an input of `run_along`."""
+    _checked(moment_set)
     shape = np.shape(moments)
     if axis in range(-len(shape), len(shape)) and shape[axis] != len(moment_set):
         raise ValueError(
@@ -150,6 +133,14 @@ def checked_levels(supersaturation: ArrayLike) -> FloatArray:
     return levels
 
 
-def _routine(name: str, moment_set: MomentSet, *common: object) -> Callable[..., None]:
+def _checked(moment_set: MomentSet) -> MomentSet:
     checks.instance("moment_set", moment_set, MomentSet)
-    return lambda first, last, *arrays: library.call(name, moment_set, first, last, *common, *arrays)
+    return moment_set
+
+
+def _run(
+    routine: str, moment_set: MomentSet, items: dict[str, ArrayLike], axis: int, **others: Any
+) -> dict[str, Any]:
+    return run_along(
+        routine, items, axis, lists_hold_for_all=False, moment_set=_checked(moment_set), **others
+    )

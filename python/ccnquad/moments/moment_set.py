@@ -8,7 +8,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from ccnquad._bridge import library
+from ccnquad._bridge import cells, library
 from ccnquad._support import checks, notices
 from ccnquad._support.atomic import PathLike
 from ccnquad._support.checks import FloatArray, whole_number
@@ -25,7 +25,7 @@ from ccnquad.moments.kernels import (
     number_rows,
 )
 from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
-from ccnquad.population import Population
+from ccnquad.population import Population, point_arrays
 
 MAX_NODES: Final = int(library.limits("nodes")[1])
 _SUPERSATURATIONS: Final = library.limits("set_supersaturation")
@@ -90,11 +90,11 @@ class MomentSet:
     def moments(self, population: Population) -> FloatArray:
         """The population's moments per m³ of air, one per kernel. They add when air mixes."""
         checks.instance("population", population, Population)
-        moments, status = np.zeros(len(self)), np.zeros((1, 1), np.int32)
-        if len(population):
-            points = map(library.one_cell, (population.dry_diameter, population.kappa, population.number))
-            library.call("moments_from_points", self, 0, 0, *points, library.one_cell(moments), status)
-        report_domain(self, population, status.item())
+        found = cells.run(
+            "moments_from_points", moment_set=self, **point_arrays(population), sizes={"moment": len(self)}
+        )
+        report_domain(self, population, found["status"].item())
+        moments: FloatArray = found["moments"]
         return moments
 
     def __len__(self) -> int:
@@ -119,14 +119,13 @@ class MomentSet:
         return {entry.name: getattr(self, entry.name) for entry in fields(self)}
 
     @cached_property
-    def _fortran_twin(self) -> Any:
-        handle = library.call("set_handle")
+    def _fortran_twin(self) -> library.Twin:
         codes = np.array([fortran_code(kernel) for kernel in self.kernels], np.int32).T
-        status = library.call("define_set", handle, codes, library.namelist(fortran_options(self)))
+        twin, status = library.define("set", codes, library.namelist(fortran_options(self)))
         if status == library.Status.BAD_SET:
             raise ValueError(f"the kernels and those of the reconstruction exceed the limit of {MAX_MOMENTS}")
         library.check(status, "moment set")
-        return handle
+        return twin
 
 
 def fortran_options(moment_set: MomentSet) -> dict[str, Any]:

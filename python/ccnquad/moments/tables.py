@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccnquad._bridge import library
+from ccnquad._bridge import cells, library
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.moments.kernels import number_rows
 from ccnquad.moments.moment_set import MomentSet
-from ccnquad.population import Population
+from ccnquad.population import Population, point_arrays
 
 
 class Density(NamedTuple):
@@ -30,43 +30,38 @@ class Sizes(NamedTuple):
 
 
 def sizes(moment_set: MomentSet) -> Sizes:
-    return Sizes(*library.call("set_sizes", moment_set))
+    return Sizes(*library.BINDING.set_sizes(moment_set._fortran_twin.handle))
 
 
 def grid(moment_set: MomentSet) -> tuple[FloatArray, FloatArray]:
     """Dry diameter and κ of the grid's nodes, with diameter varying fastest."""
-    diameter, kappa = np.empty((2, sizes(moment_set).nodes))
-    library.check(library.call("grid", moment_set, diameter, kappa), "grid")
-    return diameter, kappa
+    nodes = cells.run("grid", moment_set=moment_set, sizes={"node": sizes(moment_set).nodes})
+    return nodes["dry_diameter"], nodes["kappa"]
 
 
 def kernel_values(
     moment_set: MomentSet, diameter: FloatArray, kappa: FloatArray, guides: bool = False
 ) -> FloatArray:
     """The kernels as (row, point), followed on request by those of a reconstruction that the set lacks."""
-    table = np.empty((sizes(moment_set).points if guides else len(moment_set), diameter.size))
-    if diameter.size:
-        library.check(library.call("kernel_values", moment_set, diameter, kappa, table.T), "points")
-    return table
+    rows = {"row": sizes(moment_set).points if guides else len(moment_set)}
+    found = cells.run("kernel_values", moment_set=moment_set, dry_diameter=diameter, kappa=kappa, sizes=rows)
+    return np.ascontiguousarray(found["values"].T)
 
 
 def bivariate_density(moment_set: MomentSet, moments: FloatArray) -> Density:
     """The maximum-entropy density on the grid."""
-    number, multiplier = np.empty(sizes(moment_set).nodes), np.empty(len(moment_set))
-    residual, status = library.call("bivariate_density", moment_set, moments, number, multiplier)
-    library.check(status, "moments")
-    return Density(number, multiplier, residual)
+    nodes = {"node": sizes(moment_set).nodes}
+    found = cells.run("bivariate_density", ["residual"], moment_set=moment_set, moments=moments, sizes=nodes)
+    return Density(found["number"], found["multiplier"], float(found["residual"]))
 
 
 def projected_moments(moment_set: MomentSet, points: Population) -> FloatArray:
     """The moments of s_c from which the spectrum is rebuilt."""
-    projected = np.zeros(sizes(moment_set).projected)
-    if len(points):
-        arrays = (points.dry_diameter, points.kappa, points.number)
-        library.check(
-            library.call("project", moment_set, *arrays, points.temperature, projected),
-            "points",
-        )
+    count = {"projected": sizes(moment_set).projected}
+    found = cells.run(
+        "project", moment_set=moment_set, **point_arrays(points), temperature=points.temperature, sizes=count
+    )
+    projected: FloatArray = found["projected"]
     return projected
 
 

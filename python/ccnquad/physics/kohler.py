@@ -8,7 +8,7 @@ from typing import Any, Final
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccnquad._bridge import library
+from ccnquad._bridge import cells, library
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 
@@ -52,10 +52,10 @@ class Constants:
 
 
 @lru_cache(maxsize=64)
-def _in_fortran(constants: Constants) -> Any:
-    handle = library.call("constants_handle")
-    library.check(library.call("define_constants", handle, library.namelist(asdict(constants))), "constants")
-    return handle
+def _in_fortran(constants: Constants) -> library.Twin:
+    twin, status = library.define("constants", library.namelist(asdict(constants)))
+    library.check(status, "constants")
+    return twin
 
 
 PARTMC_CONSTANTS: Final = Constants()
@@ -78,7 +78,7 @@ def critical_supersaturation(
         Properties of water.
     """
     diameter = checks.in_range("dry_diameter", dry_diameter, checks.DIAMETER_RANGE, "m")
-    return _each_particle("critical_supersaturation", "dry_diameter", diameter, kappa, temperature, constants)
+    return _each_particle("supersaturation", "dry_diameter", diameter, kappa, temperature, constants)
 
 
 def critical_wet_diameter(
@@ -90,7 +90,7 @@ def critical_wet_diameter(
 ) -> FloatArray:
     """Droplet diameter at the peak of the Köhler curve, in m. Arguments as for `critical_supersaturation`."""
     diameter = checks.in_range("dry_diameter", dry_diameter, checks.DIAMETER_RANGE, "m")
-    return _each_particle("critical_wet_diameter", "dry_diameter", diameter, kappa, temperature, constants)
+    return _each_particle("wet_diameter", "dry_diameter", diameter, kappa, temperature, constants)
 
 
 def activation_diameter(
@@ -105,7 +105,7 @@ def activation_diameter(
     This inverts `critical_supersaturation`. The result is held within 1e-11 to 1e-2 m.
     """
     return _each_particle(
-        "activation_diameter",
+        "dry_diameter",
         "supersaturation",
         checks.supersaturation(supersaturation),
         kappa,
@@ -115,7 +115,7 @@ def activation_diameter(
 
 
 def _each_particle(
-    routine: str, name: str, given: FloatArray, kappa: ArrayLike, temperature: ArrayLike, constants: Constants
+    result: str, name: str, given: FloatArray, kappa: ArrayLike, temperature: ArrayLike, constants: Constants
 ) -> FloatArray:
     checks.instance("constants", constants, Constants)
     kappas = checks.in_range("kappa", kappa, checks.KAPPA_RANGE)
@@ -129,10 +129,15 @@ def _each_particle(
         ) from None
     if math.prod(shape) > checks.MAX_PARTICLES:
         raise ValueError(f"{name} and kappa broadcast past the limit of {checks.MAX_PARTICLES:,} particles")
-    answer = np.empty(shape)
-    if answer.size:
-        given, kappas = np.broadcast_to(given, shape).ravel(), np.broadcast_to(kappas, shape).ravel()
-        kelvins = (kelvins if kelvins.size == 1 else np.broadcast_to(kelvins, shape)).ravel()
-        status = library.call(routine, given, kappas, kelvins, constants, answer.reshape(-1))
-        library.check(status, name)
-    return answer[()]
+    # Particles at one temperature make one cell, and share vectors.
+    rows = (-1,) if kelvins.size == 1 else (-1, 1)
+    particles: dict[str, Any] = {
+        key: np.broadcast_to(values, shape).reshape(rows)
+        for key, values in ((name, given), ("kappa", kappas))
+    }
+    kelvins = kelvins.reshape(()) if kelvins.size == 1 else np.broadcast_to(kelvins, shape).ravel()
+    routine = "critical_supersaturation" if name == "dry_diameter" else "activation_diameter"
+    found: FloatArray = cells.run(routine, [result], **particles, temperature=kelvins, constants=constants)[
+        result
+    ]
+    return found.reshape(shape)[()]

@@ -1,11 +1,9 @@
 """From many points to a few of them with the same moments."""
 
-import numpy as np
-
-from ccnquad._bridge import library
+from ccnquad._bridge import cells
 from ccnquad._support import checks
 from ccnquad.moments.moment_set import MomentSet, report_domain
-from ccnquad.population import Population, points_in_use
+from ccnquad.population import Population, point_arrays, points_in_use
 
 
 def compress(population: Population, moment_set: MomentSet) -> Population:
@@ -18,8 +16,9 @@ def compress(population: Population, moment_set: MomentSet) -> Population:
     checks.instance("moment_set", moment_set, MomentSet)
     if not len(population):
         return population
-    given = (population.dry_diameter, population.kappa, population.number)
-    kept, status = np.empty((3, len(moment_set))), np.zeros((1, 1), np.int32)
-    library.call("compress", moment_set, 0, 0, *map(library.one_cell, (*given, *kept)), status)
-    report_domain(moment_set, population, status.item())
-    return points_in_use(kept, population.temperature)
+    kept = cells.run(
+        "compress", moment_set=moment_set, **point_arrays(population), sizes={"kept": len(moment_set)}
+    )
+    report_domain(moment_set, population, kept["status"].item())
+    slots = {"dry_diameter": kept["new_diameter"], "kappa": kept["new_kappa"], "number": kept["new_number"]}
+    return points_in_use(slots, population.temperature)

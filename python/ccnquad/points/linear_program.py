@@ -5,7 +5,7 @@ from typing import Final, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccnquad._bridge import library
+from ccnquad._bridge import cells, library
 from ccnquad._support import checks, notices
 from ccnquad._support.checks import FloatArray
 from ccnquad.moments import tables
@@ -138,13 +138,10 @@ def _compactness_cost(seeds: Population, diameter: FloatArray, kappa: FloatArray
 
 def seed_points(moment_set: MomentSet, moments: FloatArray, temperature: float, guided: bool) -> Population:
     """The Fortran module's points for these moments, or for the nearest that a population has."""
-    points = np.empty((3, tables.sizes(moment_set).points))
-    residual, status = np.zeros((1, 1)), np.zeros((1, 1), np.int32)
-    arrays = map(library.one_cell, (moments, *points))
-    library.call("points_from_moments", moment_set, 0, 0, *arrays, residual, status)
-    adjusted = library.check(status.item(), "moments") == library.Status.ADJUSTED
-    misfit = residual.item()
-    seeds = points_in_use(points, temperature)
+    room = {"point": tables.sizes(moment_set).points}
+    found = cells.run("points_from_moments", ["residual"], moment_set=moment_set, moments=moments, sizes=room)
+    adjusted, misfit = found["status"] == library.Status.ADJUSTED, float(found["residual"])
+    seeds = points_in_use(found, temperature)
     nearest = f"no population has these moments of {moment_set.name!r}; the nearest found misses one by {misfit:.2g}"
     if misfit > _HOPELESS and _gross_misfit(moment_set, moments, seeds) > _HOPELESS:
         raise ValueError(f"moments: {nearest} (relative). Check their order and units")

@@ -1,13 +1,15 @@
 """From points to a CCN spectrum, by maximum entropy."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccnquad._bridge import library
+from ccnquad._bridge import cells, library
 from ccnquad._support import checks, notices
 from ccnquad._support.checks import FloatArray
 from ccnquad.moments.moment_set import MomentSet
-from ccnquad.population import Population
+from ccnquad.population import Population, point_arrays
 
 # A misfit of the projected moments below this moves the activated fraction too little to mention.
 _NOTICEABLE = 1e-3
@@ -41,10 +43,10 @@ def activated_share(points: Population, supersaturation: float, moment_set: Mome
     checks.instance("points", points, Population)
     checks.instance("moment_set", moment_set, MomentSet)
     level = checks.scalar("supersaturation", supersaturation, (0.0, np.inf), "%")
-    share = np.zeros(len(points))
-    if len(points):
-        cell = (points.dry_diameter, points.kappa, points.number, points.temperature)
-        library.check(library.call("activated_share", moment_set, *cell, level, share), "points")
+    air: dict[str, Any] = {"temperature": points.temperature, "supersaturation": level}
+    share: FloatArray = cells.run("activated_share", moment_set=moment_set, **point_arrays(points), **air)[
+        "share"
+    ]
     return share
 
 
@@ -54,16 +56,19 @@ def _reconstruct(
     checks.instance("points", points, Population)
     checks.instance("moment_set", moment_set, MomentSet)
     levels = checks.supersaturation(supersaturation)
-    ccn, density = np.zeros(levels.shape), np.zeros(levels.shape)
-    if len(points) and levels.size:
-        cell = (points.dry_diameter, points.kappa, points.number, points.temperature)
-        residual, status = library.call(
-            "spectrum", moment_set, *cell, levels.ravel(), ccn.reshape(-1), density.reshape(-1)
+    found = cells.run(
+        "ccn_from_points",
+        ["residual", "density"],
+        moment_set=moment_set,
+        **point_arrays(points),
+        temperature=points.temperature,
+        supersaturation=levels.ravel(),
+    )
+    if found["status"] == library.Status.ADJUSTED and found["residual"] > _NOTICEABLE:
+        notices.warn(
+            f"the spectrum matches the points' moments of s_c only to {found['residual']:.2g} (relative)",
+            stacklevel=3,
         )
-        if library.check(status, "points") == library.Status.ADJUSTED and residual > _NOTICEABLE:
-            notices.warn(
-                f"the spectrum matches the points' moments of s_c only to {residual:.2g} (relative)",
-                stacklevel=3,
-            )
+    ccn, density = found["ccn"].reshape(levels.shape), found["density"].reshape(levels.shape)
     # Sums in Fortran and in NumPy may differ in the last bit.
     return np.minimum(ccn, points.total_number)[()], density[()]

@@ -15,8 +15,8 @@ import numpy as np
 from ccnquad import dynamics
 from ccnquad._support.checks import KAPPA_RANGE, FloatArray
 from ccnquad.population import Population
+from ccnquad.sections import Sections, Species
 from ccnquad.sections.layout import Layout
-from ccnquad.sections.scheme import Sections, Species
 from ccnquad.validation import scenarios
 from ccnquad.validation.library_day import run_days
 from ccnquad.validation.metrics import ALL_SUPERSATURATIONS, SUPERSATURATIONS

@@ -8,8 +8,8 @@ from typing import Final
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
+from ccnquad.sections import Sections, Species
 from ccnquad.sections.layout import Layout
-from ccnquad.sections.scheme import Sections, Species
 from ccnquad.validation.scenarios import HOURS, SPECIES, Mode, Scenario
 
 HOUR: Final = 3600.0

@@ -1,0 +1,132 @@
+"""A layout with its species, and the way by which the methods of `Sections` reach Fortran."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any, Final, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ccnquad._bridge import cells, library
+from ccnquad._support import checks
+from ccnquad._support.checks import FloatArray
+from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
+from ccnquad.sections.layout import Layout
+from ccnquad.sections.species import Species
+
+BySpecies = Mapping[str, ArrayLike]
+
+MAX_SPECIES: Final = int(library.limits("species")[1])
+MAX_POINTS: Final = int(library.limits("points_per_section")[1])
+# Enough for a count of the points to follow the smooth spectrum, and for rates as steep as that of settling.
+DEFAULT_POINTS: Final = 16
+_TOO_MUCH: Final = (
+    f"a section{{}} would pass {checks.NUMBER_RANGE[1]:g} m⁻³ or {library.limits('mass')[1]:g} kg/m³"
+)
+
+
+class CellOptions(TypedDict, total=False):
+    """The keywords of every method that works on many cells. `Sections` explains them."""
+
+    threads: int
+    status: NDArray[np.integer[Any]] | None
+
+
+@dataclass(frozen=True, eq=False)
+class SectionsBase:
+    layout: Layout
+    species: Mapping[str, Species]
+    constants: Constants = field(default=PARTMC_CONSTANTS, kw_only=True)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The shape of one cell's state."""
+        return len(self), 1 + len(self.species)
+
+    def __len__(self) -> int:
+        return len(self.layout)
+
+    def __post_init__(self) -> None:
+        for name, kind in (("layout", Layout), ("species", Mapping), ("constants", Constants)):
+            checks.instance(name, getattr(self, name), kind)
+        if not 1 <= len(self.species) <= MAX_SPECIES:
+            raise ValueError(f"species must name 1 to {MAX_SPECIES} species, not {len(self.species)}")
+        for name, material in self.species.items():
+            checks.instance("a species' name", name, str)
+            checks.instance(f"species[{name!r}]", material, Species)
+        vars(self).update(species=dict(self.species))
+        _ = self._fortran_twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The Fortran handle is an address in this process.
+        return {entry.name: getattr(self, entry.name) for entry in fields(self)}
+
+    @cached_property
+    def _fortran_twin(self) -> library.Twin:
+        bands = self.layout.supersaturation_edges
+        twin, status = library.define(
+            "sections",
+            np.array([*self.layout.kappa_edges, 0.0]),
+            np.array([len(band) for band in bands], np.int32),
+            np.array([*(edge for band in bands for edge in band), 0.0]),
+            *self._properties(),
+            self.constants,
+        )
+        library.check(status, "sections")
+        return twin
+
+    def _properties(self) -> tuple[FloatArray, FloatArray]:
+        """Each species' density and κ."""
+        materials = self.species.values()
+        return np.array([each.density for each in materials]), np.array([each.kappa for each in materials])
+
+    def _run(
+        self, routine: str, options: CellOptions, wanted: Collection[str] = (), /, **given: Any
+    ) -> cells.Results:
+        """`cells.run` with this scheme and a method's options."""
+        if unknown := options.keys() - CellOptions.__annotations__.keys():
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+        status, sizes = options.get("status"), {"section": len(self), "species": len(self.species)}
+        if status is not None and not (isinstance(status, np.ndarray) and status.dtype.kind in "iu"):
+            raise ValueError("status must be an array of integers, to be filled with each cell's code")
+        sizes |= given.pop("sizes", {})
+        way: dict[str, Any] = {
+            "threads": options.get("threads", 1),
+            "go_on": status is not None,
+            "failure": _TOO_MUCH,
+        }
+        found = cells.run(routine, wanted, scheme=self, sizes=sizes, **way, **given)
+        if status is not None:
+            if status.shape != found["status"].shape:
+                raise ValueError(
+                    f"status has shape {status.shape}, but the cells have shape {found['status'].shape}"
+                )
+            status[...] = found["status"]
+        return found
+
+    def _by_species(
+        self, name: str, values: BySpecies, limits: tuple[float, float], options: CellOptions
+    ) -> FloatArray:
+        """The values along a last axis of all species, with zero for those left out."""
+        checks.instance(name, values, Mapping)
+        arrays = {}
+        for key, value in values.items():
+            if key not in self.species:
+                raise ValueError(
+                    f"{name} has the unknown species {key!r}; the species are {', '.join(self.species)}"
+                )
+            label, by_cell = f"{name}[{key!r}]", options.get("status") is not None and np.ndim(value) > 0
+            arrays[label] = cells.numbers(label, value) if by_cell else checks.in_range(label, value, limits)
+        stacked = np.zeros((*checks.broadcast_shape(arrays), len(self.species)))
+        for place, key in enumerate(self.species):
+            stacked[..., place] = arrays.get(f"{name}[{key!r}]", 0)
+        return stacked
+
+    def _points(self, q: ArrayLike, per_section: int, options: CellOptions, *wanted: str) -> cells.Results:
+        """Every cell's ``dry_diameter``, ``kappa`` and ``number``, and on request the ``mass`` in one particle."""
+        if checks.whole_number("per_section", per_section, 2, MAX_POINTS) % 2:
+            raise ValueError(f"per_section must be even, not {per_section}")
+        return self._run(
+            "points_from_sections", options, wanted, q=q, sizes={"point": per_section * len(self)}
+        )
