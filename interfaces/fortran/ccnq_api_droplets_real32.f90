@@ -7,7 +7,7 @@ module ccnq_api_droplets_real32
   use ccnq_aerosol_from_spectrum, only: aerosol_from_spectrum
   use ccnq_air_parcel, only: ccnq_air, default_latent_heat, default_water_accommodation, latent_heat_limits, parcel
   use ccnq_api_activation_arguments_real32, only: cell_block, scatter, take_cells, take_classes, take_mode, take_parcel
-  use ccnq_api_arguments_real32, only: check_batch, narrow, take
+  use ccnq_api_arguments_real32, only: check_batch, narrow, take, thread_count
   use ccnq_base, only: block_size, ccnq_bad_set, ccnq_bad_size, ccnq_failed, ccnq_max_moments, ccnq_ok, dp
   use ccnq_brownian, only: pressure_limits
   use ccnq_growth, only: accommodation_limits

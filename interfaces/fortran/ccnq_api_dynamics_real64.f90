@@ -1,7 +1,8 @@
 ! Generated from interfaces/routines/dynamics.fypp by `make generated`. Do not edit.
 module ccnq_api_dynamics_real64
   use, intrinsic :: iso_fortran_env, only: wp => real64
-  use ccnq_api_arguments_real64, only: add_to_pool, check, check_batch, put_points, take, take_numbers, take_where_used
+  use ccnq_api_arguments_real64, only: add_to_pool, check, check_batch, put_points, take, take_numbers, take_where_used, &
+      thread_count
   use ccnq_base, only: block_size, ccnq_bad_set, ccnq_bad_size, ccnq_bad_value, ccnq_failed, ccnq_ok, ccnq_volume_not_kept, dp
   use ccnq_brownian, only: brownian_kernel, brownian_motion, default_density, density_limits, motion, pressure_limits
   use ccnq_coagulation, only: kernel_limits

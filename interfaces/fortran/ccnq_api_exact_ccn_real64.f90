@@ -3,7 +3,7 @@ module ccnq_api_exact_ccn_real64
   use, intrinsic :: iso_fortran_env, only: wp => real64
   use ccnq_activated_fractions, only: fractions_at_levels, fractions_of_each, size_classes
   use ccnq_api_activation_arguments_real64, only: cell_block, scatter, take_cells, take_classes, take_mode
-  use ccnq_api_arguments_real64, only: check, check_batch, narrow, take, take_kelvin
+  use ccnq_api_arguments_real64, only: check, check_batch, narrow, take, take_kelvin, thread_count
   use ccnq_base, only: block_size, ccnq_bad_size, ccnq_failed, ccnq_ok, dp
   use ccnq_kohler, only: ccnq_constants
   use ccnq_limits, only: supersaturation_limits, temperature_limits

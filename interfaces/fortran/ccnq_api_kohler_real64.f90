@@ -1,7 +1,7 @@
 ! Generated from interfaces/routines/kohler.fypp by `make generated`. Do not edit.
 module ccnq_api_kohler_real64
   use, intrinsic :: iso_fortran_env, only: wp => real64
-  use ccnq_api_arguments_real64, only: check_batch, narrow, next_points, take, take_kelvin
+  use ccnq_api_arguments_real64, only: check_batch, narrow, next_points, take, take_kelvin, thread_count
   use ccnq_base, only: block_size, ccnq_bad_size, ccnq_failed, ccnq_ok, dp, pi
   use ccnq_kohler, only: activation_diameter, ccnq_constants, critical_supersaturation
   use ccnq_limits, only: diameter_limits, kappa_limits, supersaturation_limits, temperature_limits

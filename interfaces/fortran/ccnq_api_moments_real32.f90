@@ -1,7 +1,7 @@
 ! Generated from interfaces/routines/moments.fypp by `make generated`. Do not edit.
 module ccnq_api_moments_real32
   use, intrinsic :: iso_fortran_env, only: wp => real32
-  use ccnq_api_arguments_real32, only: add_to_pool, check_batch, narrow, next_points, put_points
+  use ccnq_api_arguments_real32, only: add_to_pool, check_batch, narrow, next_points, put_points, thread_count
   use ccnq_base, only: block_size, ccnq_adjusted, ccnq_bad_set, ccnq_bad_size, ccnq_failed, ccnq_max_moments, ccnq_ok, &
       ccnq_outside_domain, dp
   use ccnq_host_set, only: ccnq_moment_count, ccnq_point_count, ccnq_set

@@ -4,7 +4,7 @@ module ccnq_api_section_droplets_real64
   use ccnq_activation, only: any_updraft, spread_limits, spread_peaks, updraft_limits, updraft_peaks
   use ccnq_air_parcel, only: ccnq_air, default_latent_heat, default_water_accommodation, latent_heat_limits, parcel
   use ccnq_api_activation_arguments_real64, only: take_parcel
-  use ccnq_api_arguments_real64, only: check, check_batch, narrow, take
+  use ccnq_api_arguments_real64, only: check, check_batch, narrow, take, thread_count
   use ccnq_api_section_arguments_real64, only: take_state
   use ccnq_api_section_outputs_real64, only: put_section_ccn
   use ccnq_base, only: ccnq_bad_set, ccnq_bad_size, ccnq_failed, ccnq_ok, dp

@@ -1,7 +1,7 @@
 ! Generated from interfaces/routines/section_outputs.fypp by `make generated`. Do not edit.
 module ccnq_api_section_outputs_real32
   use, intrinsic :: iso_fortran_env, only: wp => real32
-  use ccnq_api_arguments_real32, only: check, check_batch, clear_points, narrow, take
+  use ccnq_api_arguments_real32, only: check, check_batch, clear_points, narrow, take, thread_count
   use ccnq_api_section_arguments_real32, only: slab_count, take_state
   use ccnq_base, only: block_size, ccnq_bad_set, ccnq_bad_size, ccnq_failed, ccnq_ok, dp
   use ccnq_host_sections, only: ccnq_sections

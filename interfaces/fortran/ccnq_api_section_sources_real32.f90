@@ -1,7 +1,7 @@
 ! Generated from interfaces/routines/section_sources.fypp by `make generated`. Do not edit.
 module ccnq_api_section_sources_real32
   use, intrinsic :: iso_fortran_env, only: wp => real32
-  use ccnq_api_arguments_real32, only: check_batch, take
+  use ccnq_api_arguments_real32, only: check_batch, take, thread_count
   use ccnq_api_section_arguments_real32, only: put_state, take_state
   use ccnq_base, only: ccnq_bad_set, ccnq_bad_size, ccnq_bad_value, ccnq_failed, ccnq_ok, dp
   use ccnq_host_sections, only: ccnq_sections

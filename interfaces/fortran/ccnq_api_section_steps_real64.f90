@@ -1,7 +1,7 @@
 ! Generated from interfaces/routines/section_steps.fypp by `make generated`. Do not edit.
 module ccnq_api_section_steps_real64
   use, intrinsic :: iso_fortran_env, only: wp => real64
-  use ccnq_api_arguments_real64, only: check_batch, take
+  use ccnq_api_arguments_real64, only: check_batch, take, thread_count
   use ccnq_api_section_arguments_real64, only: put_state, slab_count, take_state
   use ccnq_base, only: ccnq_bad_set, ccnq_bad_size, ccnq_failed, ccnq_left_over, ccnq_ok, dp
   use ccnq_brownian, only: pressure_limits

@@ -1,7 +1,7 @@
 ! Generated from interfaces/routines/shapes.fypp by `make generated`. Do not edit.
 module ccnq_api_shapes_real32
   use, intrinsic :: iso_fortran_env, only: wp => real32
-  use ccnq_api_arguments_real32, only: check_batch, clear_points, take
+  use ccnq_api_arguments_real32, only: check_batch, clear_points, take, thread_count
   use ccnq_base, only: ccnq_adjusted, ccnq_bad_size, ccnq_failed, ccnq_ok, dp, pi
   use ccnq_brownian, only: density_limits
   use ccnq_host_shapes, only: bin_diameters, bin_share, ccnq_points_per_bin, ccnq_points_per_mode, mode_diameters, mode_share, &

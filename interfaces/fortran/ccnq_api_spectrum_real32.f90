@@ -1,7 +1,7 @@
 ! Generated from interfaces/routines/spectrum.fypp by `make generated`. Do not edit.
 module ccnq_api_spectrum_real32
   use, intrinsic :: iso_fortran_env, only: wp => real32
-  use ccnq_api_arguments_real32, only: check, check_batch, narrow, next_points, take
+  use ccnq_api_arguments_real32, only: check, check_batch, narrow, next_points, take, thread_count
   use ccnq_banded, only: vector_cells
   use ccnq_base, only: block_size, ccnq_bad_set, ccnq_bad_size, ccnq_failed, ccnq_max_moments, ccnq_ok, dp
   use ccnq_cell_group, only: cell_group, group_ccn, group_fit, group_levels, group_residual, group_start, group_take

@@ -1,25 +1,21 @@
 import fcntl
-import os
+from functools import cache
 
 import pytest
-from fortran_harness import CONFIGURATIONS, Library
+from fortran_harness import CONFIGURATIONS, ROOT, Library
 
 
 @pytest.fixture(scope="session")
-def libraries(tmp_path_factory):
-    """A function from a configuration's name to its Library, compiled once for all workers of a run."""
-    base = tmp_path_factory.getbasetemp()
-    if "PYTEST_XDIST_WORKER" in os.environ:
-        base = base.parent
+def libraries():
+    """A function from a configuration's name to its Library, which all workers and later runs share."""
 
+    @cache
     def compiled(name):
-        library = Library(name, base / f"ccnquad-{name}")
-        library.folder.mkdir(exist_ok=True)
+        library = Library(name, ROOT / "build/fortran-tests" / name)
+        library.folder.mkdir(parents=True, exist_ok=True)
         with (library.folder / "lock").open("w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
-            if not (library.folder / "done").exists():
-                library.compile()
-                (library.folder / "done").touch()
+            library.compile()
         return library
 
     return compiled

@@ -1,7 +1,9 @@
 """Compiles the plain source list, as a host that vendors it would, and programs against it."""
 
+import hashlib
 import os
 import platform
+import re
 import shutil
 import subprocess
 from dataclasses import dataclass
@@ -63,10 +65,21 @@ class Library:
 
     @property
     def objects(self):
-        return sorted(self.folder.glob("*.o"))
+        return [self.folder / f"{source.stem}.o" for source in (*SOURCES, HERE / "checks.f90")]
 
     def compile(self):
-        run(*self.command, "-c", *SOURCES, HERE / "checks.f90", cwd=self.folder)
+        """Compile each file whose text, compiler, flags or used modules are not those of its object."""
+        compiler = str([*self.command, run(self.command[0], "--version")]).encode()
+        for source in (*SOURCES, HERE / "checks.f90"):
+            text, stamp = source.read_bytes(), self.folder / f"{source.stem}.stamp"
+            used = [
+                self.folder / f"{name.decode()}.mod" for name in re.findall(rb"(?m)^ *use (ccnq\w+)", text)
+            ]
+            digest = hashlib.sha256(b"".join([compiler, text, *map(Path.read_bytes, used)])).hexdigest()
+            if not stamp.exists() or stamp.read_text() != digest:
+                stamp.unlink(missing_ok=True)
+                run(*self.command, "-c", source, cwd=self.folder)
+                stamp.write_text(digest)
 
     def build(self, folder, *sources, flags=()):
         """Link a program in ``folder``. Relative sources are in tests/fortran; list modules first."""

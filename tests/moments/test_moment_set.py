@@ -12,8 +12,7 @@ from scipy.special import eval_legendre
 from shared_data import ROOT
 
 import ccnquad as cq
-from ccnquad.moments import export, set_file
-from ccnquad.moments import tables
+from ccnquad.moments import export, set_file, tables
 
 CCN8 = cq.MomentSet.load("ccn8")
 NUMBER = cq.Kernel("number")
