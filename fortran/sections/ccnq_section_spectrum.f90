@@ -12,7 +12,7 @@ module ccnq_section_spectrum
   use ccnq_section_state, only: section_sizes
   implicit none
   private
-  public :: find_spectrum, count_ccn, mean_fractions, aerosol_add_sections
+  public :: find_spectrum, count_ccn, activated_fractions, mean_fractions, aerosol_add_sections
 
   !> Most supersaturations that are worked on at once.
   integer, parameter :: together = most_updrafts

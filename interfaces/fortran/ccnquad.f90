@@ -28,6 +28,8 @@ module ccnquad
   use ccnq_api_section_droplets_real32, only: ccnq_activate_sections
   use ccnq_api_section_outputs_real64, only: ccnq_points_from_sections, ccnq_ccn_from_sections
   use ccnq_api_section_outputs_real32, only: ccnq_points_from_sections, ccnq_ccn_from_sections
+  use ccnq_api_section_parts_real64, only: ccnq_activated, ccnq_larger_than
+  use ccnq_api_section_parts_real32, only: ccnq_activated, ccnq_larger_than
   use ccnq_api_section_sources_real64, only: ccnq_add_modes, ccnq_add_particles
   use ccnq_api_section_sources_real32, only: ccnq_add_modes, ccnq_add_particles
   use ccnq_api_section_steps_real64, only: ccnq_condense, ccnq_coagulate, ccnq_remove

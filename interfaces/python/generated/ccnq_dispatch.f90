@@ -10,6 +10,7 @@ module ccnq_dispatch
       loop_bivariate_density
   use ccnq_loops_section_droplets, only: loop_activate_sections
   use ccnq_loops_section_outputs, only: loop_points_from_sections, loop_ccn_from_sections
+  use ccnq_loops_section_parts, only: loop_activated, loop_larger_than
   use ccnq_loops_section_sources, only: loop_add_modes, loop_add_particles
   use ccnq_loops_section_steps, only: loop_condense_sections, loop_condense_by_section, loop_coagulate_sections, &
       loop_remove_from_sections
@@ -76,6 +77,10 @@ contains
       call loop_points_from_sections(given, cells, status)
     case ("ccn_from_sections")
       call loop_ccn_from_sections(given, cells, status)
+    case ("activated")
+      call loop_activated(given, cells, status)
+    case ("larger_than")
+      call loop_larger_than(given, cells, status)
     case ("add_modes")
       call loop_add_modes(given, cells, status)
     case ("add_particles")

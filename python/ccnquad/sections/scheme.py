@@ -8,13 +8,14 @@ from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
 from ccnquad.population import Composition
 from ccnquad.sections.layout import Layout
 from ccnquad.sections.outputs import Outputs
+from ccnquad.sections.parts import Parts
 from ccnquad.sections.processes import Processes
 from ccnquad.sections.sources import Sources
 from ccnquad.sections.species import Species
 
 
 @dataclass(frozen=True, eq=False)
-class Sections(Sources, Processes, Outputs):
+class Sections(Sources, Processes, Outputs, Parts):
     """A layout with the host's species. ``len`` gives the number of sections.
 
     A state ``q`` is a plain array (section, 1 + species): number in m⁻³, then each species' mass in kg/m³, in the

@@ -5,7 +5,7 @@ program section_stress
   use, intrinsic :: iso_fortran_env, only: int64
   use ccnquad, only: ccnq_sections, ccnq_section_count, ccnq_max_sections, ccnq_max_species, ccnq_ok, ccnq_left_over, &
                      ccnq_bad_value, ccnq_add_modes, ccnq_add_particles, ccnq_condense, ccnq_coagulate, ccnq_remove, &
-                     ccnq_points_from_sections, ccnq_ccn_from_sections, ccnq_activate_sections
+                     ccnq_points_from_sections, ccnq_ccn_from_sections, ccnq_activate_sections, ccnq_activated, ccnq_larger_than
   use stress_memory, only: allocations, paint_stack, stack_used
   use stress_random, only: wp, dp, seed, log_uniform, pick, chance, spoil
   use stress_section_cells, only: random_scheme, random_modes, random_state
@@ -49,6 +49,7 @@ program section_stress
       if (spoilt) refused = refused + 1
       call try_outputs(q)
       call try_activation(q)
+      call try_parts(q)
       if (chance(30)) call try_sources(q)
       if (chance(30)) call try_loss(q)
       if (chance(70)) call try_condensation(q)
@@ -88,6 +89,25 @@ contains
       call require(ccn(size(ccn)) <= sum(real(p(3, :), dp))*(1 + rounding) + nothing, "there are more CCN than particles")
     end associate
   end subroutine try_outputs
+
+  subroutine try_parts(q)
+    real(wp), intent(in) :: q(:, :)
+    real(wp), save :: parts(2, ccnq_max_sections, 0:ccnq_max_species)
+    real(wp) :: diameter, humidity
+    integer :: way
+
+    diameter = log_uniform(1.1e-11_dp, 0.9e-2_dp)
+    humidity = min(log_uniform(0.1_dp, 1.5_dp), 1.0_wp)
+    associate (part => parts(1, :n, :m))
+      do way = 1, 3
+        call before("parts", q)
+        if (way == 1) call ccnq_activated(scheme, q, log_uniform(1.0e-5_dp, 1.0e3_dp), temperature, part, status)
+        if (way == 2) call ccnq_larger_than(scheme, q, diameter, part, status)
+        if (way == 3) call ccnq_larger_than(scheme, q, diameter, part, status, humidity, temperature, aerodynamic=chance(50))
+        if (done(q)) call require(all(part >= 0 .and. part <= max(q, 0.0_wp)), "a part is negative, or more than the whole")
+      end do
+    end associate
+  end subroutine try_parts
 
   subroutine try_activation(q)
     real(wp), intent(in) :: q(:, :)
