@@ -4,10 +4,12 @@ module ccnq_section_coagulation
   use ccnq_brownian, only: motion, brownian_motion, max_colliders, default_density
   use ccnq_collisions, only: fates, outcome_rule, vector_width, max_substeps, rank_by_size, fill_kernel, next_substep, decay, &
                              collect
+  use ccnq_partitioning, only: wetness
   use ccnq_section_points, only: point_pairs, find_pairs
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, max_rows, volume_row, rows_before_species
   use ccnq_section_state, only: section_state, section_sizes, describe
   use ccnq_section_transfer, only: cohort_queue, start_transfer, add_cohort, finish_transfer
+  use ccnq_section_water, only: moist_air, growth_factors
   implicit none
   private
   public :: coagulate_sections
@@ -21,9 +23,10 @@ module ccnq_section_coagulation
 
 contains
 
-  pure recursive subroutine coagulate_sections(scheme, temperature, pressure, time_step, state)
+  pure recursive subroutine coagulate_sections(scheme, air, time_step, state)
     type(section_scheme), intent(in) :: scheme
-    real(dp), intent(in) :: temperature, pressure, time_step
+    type(moist_air), intent(in) :: air
+    real(dp), intent(in) :: time_step
     type(section_state), intent(inout) :: state
     type(section_sizes) :: sizes
     real(dp) :: kernel(max_colliders**2), load(max_rows*max_colliders), added(max_rows*(several + 1)*max_colliders), left
@@ -34,16 +37,16 @@ contains
       if (left <= 0) exit
       call describe(scheme, state, sizes)
       if (sizes%count == 0) exit
-      call take_substep(scheme, sizes, 2*sizes%count, vector_width*scheme%blocks, temperature, pressure, substep == max_substeps, &
-                        left, state, kernel, load, added)
+      call take_substep(scheme, sizes, 2*sizes%count, vector_width*scheme%blocks, air, substep == max_substeps, left, &
+                        state, kernel, load, added)
     end do
   end subroutine coagulate_sections
 
-  pure recursive subroutine take_substep(scheme, sizes, n, rows, temperature, pressure, is_last, left, state, kernel, load, added)
+  pure recursive subroutine take_substep(scheme, sizes, n, rows, air, is_last, left, state, kernel, load, added)
     type(section_scheme), intent(in) :: scheme
     type(section_sizes), intent(in) :: sizes
     integer, intent(in) :: n, rows  !< of points, and of a load
-    real(dp), intent(in) :: temperature, pressure
+    type(moist_air), intent(in) :: air
     logical, intent(in) :: is_last
     real(dp), intent(inout) :: left  !< of the step, s
     type(section_state), intent(inout) :: state
@@ -79,7 +82,8 @@ contains
         end do
       end do
     end do
-    call brownian_motion(n, diameter, temperature, pressure, density, moves)
+    if (wetness(air%humidity) > 0) call add_water(scheme, air, sizes, pairs, place, diameter, density)
+    call brownian_motion(n, diameter, air%temperature, air%pressure, density, moves)
     call fill_kernel(n, moves, kernel)
     step = left
     if (.not. is_last) step = next_substep(n, kernel, number, volume, rule%edge(1), largest_loss, left)
@@ -96,6 +100,29 @@ contains
     end do
     call finish_transfer(scheme, queue, state)
   end subroutine take_substep
+
+  !> Water changes how the points move. Which of two absorbs the other still goes by their dry sizes.
+  pure recursive subroutine add_water(scheme, air, sizes, pairs, place, diameter, density)
+    type(section_scheme), intent(in) :: scheme
+    type(moist_air), intent(in) :: air
+    type(section_sizes), intent(in) :: sizes
+    type(point_pairs), intent(in) :: pairs
+    integer, intent(in) :: place(2, sizes%count)
+    real(dp), dimension(2*sizes%count), intent(inout) :: diameter, density
+    real(dp) :: factor(ccnq_max_sections, 2), ranked(max_colliders)
+    integer :: i
+
+    call growth_factors(scheme, air, sizes, pairs, factor)
+    do i = 1, sizes%count
+      ranked(place(1, i)) = factor(i, 1)
+      ranked(place(2, i)) = factor(i, 2)
+    end do
+    !GCC$ vector
+    do i = 1, size(diameter)
+      diameter(i) = diameter(i)*ranked(i)
+      density(i) = scheme%constants%water_density + (density(i) - scheme%constants%water_density)/ranked(i)**3
+    end do
+  end subroutine add_water
 
   pure recursive subroutine rank_pairs(n, pairs, place)
     integer, intent(in) :: n

@@ -2,7 +2,7 @@
 module ccnq_section_growth
   use ccnq_base, only: dp
   use ccnq_collisions, only: vector_width
-  use ccnq_growth, only: transition_uptake
+  use ccnq_growth, only: transition_uptakes
   use ccnq_limits, only: negligible
   use ccnq_section_ageing, only: leavers, find_leavers
   use ccnq_section_points, only: point_pairs, find_pairs
@@ -11,7 +11,7 @@ module ccnq_section_growth
   use ccnq_section_transfer, only: cohort_queue, start_transfer, add_cohort, finish_transfer
   implicit none
   private
-  public :: condense_sections
+  public :: condense_sections, find_uptake, mean_loads, grow_sections
 
   !> Particles that keep less than this share of their volume have evaporated altogether. It is above the rounding of real32.
   real(dp), parameter :: least_remnant = 1.0e-6_dp
@@ -28,44 +28,79 @@ contains
     real(dp), intent(in), optional :: amount(scheme%species), by_section(scheme%sections, scheme%species)
     type(section_sizes) :: sizes
     type(point_pairs) :: pairs
-    type(leavers) :: leaving
-    type(cohort_queue) :: queue
-    real(dp), dimension(max_rows, ccnq_max_sections) :: own, gain  ! the mean particles' loads
-    real(dp), dimension(ccnq_max_sections, 2) :: uptake, pace  ! of the points, and for their volume, over the means
-    real(dp) :: mean_uptake(ccnq_max_sections), per_number
-    logical :: losses
-    integer :: i, n, r
+    real(dp), dimension(max_rows, ccnq_max_sections) :: own, gain
+    real(dp) :: uptake(ccnq_max_sections, 2), mean_uptake(ccnq_max_sections)
 
     call describe(scheme, state, sizes)
-    n = sizes%count
     call find_pairs(sizes, pairs)
-    uptake(:n, :) = transition_uptake(pairs%diameter(:n, :), accommodation, free_path)
+    call find_uptake(sizes%count, pairs, pairs%diameter, accommodation, free_path, uptake, mean_uptake)
+    call mean_loads(scheme, sizes, state, own)
+    if (present(amount)) then
+      call share_by_uptake(scheme, sizes, amount, mean_uptake, own, gain, left_over)
+      call grow_sections(scheme, sizes, pairs, uptake, any(amount < 0), own, gain, state)
+    else
+      call share_as_told(scheme, sizes, state, by_section, gain, left_over)
+      call grow_sections(scheme, sizes, pairs, uptake, any(by_section < 0), own, gain, state)
+    end if
+  end subroutine condense_sections
+
+  !> Each section's mean of transition_uptake (m) at these diameters of its points, and each point's over that mean.
+  pure recursive subroutine find_uptake(n, pairs, diameter, accommodation, free_path, uptake, mean_uptake)
+    integer, intent(in) :: n
+    type(point_pairs), intent(in) :: pairs
+    real(dp), intent(in) :: diameter(ccnq_max_sections, 2), accommodation, free_path
+    real(dp), intent(out) :: uptake(ccnq_max_sections, 2), mean_uptake(n)
+    integer :: i
+
+    call transition_uptakes(n, diameter(:, 1), accommodation, free_path, uptake(:, 1))
+    call transition_uptakes(n, diameter(:, 2), accommodation, free_path, uptake(:, 2))
     !GCC$ vector
     do i = 1, n
       mean_uptake(i) = pairs%share(i, 1)*uptake(i, 1) + pairs%share(i, 2)*uptake(i, 2)
       uptake(i, 1) = uptake(i, 1)/mean_uptake(i)
       uptake(i, 2) = uptake(i, 2)/mean_uptake(i)
-      pace(i, 1) = uptake(i, 1)/pairs%bulk(i, 1)
-      pace(i, 2) = uptake(i, 2)/pairs%bulk(i, 2)
     end do
-    do i = 1, n
+  end subroutine find_uptake
+
+  !> The load of each section's mean particle.
+  pure recursive subroutine mean_loads(scheme, sizes, state, own)
+    type(section_scheme), intent(in) :: scheme
+    type(section_sizes), intent(in) :: sizes
+    type(section_state), intent(in) :: state
+    real(dp), intent(out) :: own(max_rows, sizes%count)
+    real(dp) :: per_number
+    integer :: i, r
+
+    do i = 1, sizes%count
       per_number = 1/sizes%number(i)
       !GCC$ vector
       do r = 1, vector_width*scheme%blocks
         own(r, i) = state%load(r, sizes%section(i))*per_number
       end do
     end do
-    if (present(amount)) then
-      losses = any(amount < 0)
-      call share_by_uptake(scheme, sizes, amount, mean_uptake, own, gain, left_over)
-    else
-      losses = any(by_section < 0)
-      call share_as_told(scheme, sizes, state, by_section, gain, left_over)
-    end if
+  end subroutine mean_loads
 
+  !> Makes the state anew from the mean particles' loads and gains. uptake shares a gain between a section's points.
+  pure recursive subroutine grow_sections(scheme, sizes, pairs, uptake, losses, own, gain, state)
+    type(section_scheme), intent(in) :: scheme
+    type(section_sizes), intent(in) :: sizes
+    type(point_pairs), intent(in) :: pairs
+    real(dp), intent(in) :: uptake(ccnq_max_sections, 2), own(max_rows, sizes%count), gain(max_rows, sizes%count)
+    logical, intent(in) :: losses  !< whether a gain may be negative
+    type(section_state), intent(out) :: state
+    type(leavers) :: leaving
+    type(cohort_queue) :: queue
+    real(dp) :: pace(ccnq_max_sections, 2)
+    integer :: i
+
+    !GCC$ vector
+    do i = 1, sizes%count
+      pace(i, 1) = uptake(i, 1)/pairs%bulk(i, 1)
+      pace(i, 2) = uptake(i, 2)/pairs%bulk(i, 2)
+    end do
     call find_leavers(scheme, sizes, own, gain, pace, leaving)
     call start_transfer(scheme, losses, queue, state)
-    do i = 1, n
+    do i = 1, sizes%count
       if (own(volume_row, i) + gain(volume_row, i) < least_remnant*own(volume_row, i)) then
         associate (load => state%load(:vector_width*scheme%blocks, sizes%section(i)))
           load = load + sizes%number(i)*max(own(:size(load), i) + gain(:size(load), i), 0.0_dp)
@@ -75,7 +110,7 @@ contains
       end if
     end do
     call finish_transfer(scheme, queue, state)
-  end subroutine condense_sections
+  end subroutine grow_sections
 
   pure recursive subroutine share_by_uptake(scheme, sizes, amount, uptake, own, gain, left_over)
     type(section_scheme), intent(in) :: scheme

@@ -9,6 +9,7 @@ module ccnq_section_scheme
   use ccnq_collisions, only: vector_width
   use ccnq_kohler, only: ccnq_constants, valid_constants, kelvin_diameter
   use ccnq_limits, only: kappa_limits
+  use ccnq_partitioning, only: ccnq_involatile, default_molar_mass
   use ccnq_screen, only: all_within
   implicit none
   private
@@ -41,6 +42,9 @@ module ccnq_section_scheme
     real(dp) :: solute_weight(ccnq_max_sections) = 0
     !> The dry volume and the solute in a kilogram of each species (m3), and its kappa.
     real(dp), dimension(ccnq_max_species) :: volume = 0, solute = 0, kappa = 0
+    !> How each species partitions (see ccnq_partitioning), its molar mass (kg/mol), and its charge as an ion.
+    integer :: partitioning(ccnq_max_species) = ccnq_involatile
+    real(dp) :: molar_mass(ccnq_max_species) = default_molar_mass, charge(ccnq_max_species) = 0
     type(ccnq_constants) :: constants
   end type section_scheme
 

@@ -6,7 +6,7 @@ module ccnq_section_sources
   use ccnq_section_state, only: section_state, mean_volumes, ordinary_volume
   implicit none
   private
-  public :: add_particles, add_mode_by_mass, add_mode_by_median
+  public :: add_particles, add_mode_by_mass, add_mode_by_median, mean_particle
 
   !> A mode's tail is cut at this many standard deviations, beyond which lies less than 1e-15 of it.
   real(dp), parameter :: furthest_deviate = 8
@@ -47,13 +47,20 @@ contains
     real(dp), intent(in) :: number, median, proportions(scheme%species), sigma
     type(section_state), intent(inout) :: state
     real(dp) :: each(ccnq_max_species)
-    integer :: m
 
-    m = scheme%species
-    each(:m) = proportions/maxval(proportions)
-    each(:m) = each(:m)*(pi/6*median**3*exp(4.5_dp*log(sigma)**2)/sum(each(:m)*scheme%volume(:m)))
+    call mean_particle(scheme, median, sigma, proportions, each)
     call add_mode(scheme, number, each, sigma, state)
   end subroutine add_mode_by_median
+
+  !> The masses (kg) of such a mode's mean particle.
+  pure recursive subroutine mean_particle(scheme, median, sigma, proportions, mass)
+    type(section_scheme), intent(in) :: scheme
+    real(dp), intent(in) :: median, sigma, proportions(scheme%species)
+    real(dp), intent(out) :: mass(scheme%species)
+
+    mass = proportions/maxval(proportions)
+    mass = mass*(pi/6*median**3*exp(4.5_dp*log(sigma)**2)/sum(mass*scheme%volume(:scheme%species)))
+  end subroutine mean_particle
 
   !> Adds a lognormal mode whose mean particle has these masses (kg), in closed form.
   pure recursive subroutine add_mode(scheme, number, mass, sigma, state)

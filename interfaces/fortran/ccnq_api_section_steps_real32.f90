@@ -14,6 +14,8 @@ module ccnq_api_section_steps_real32
   use ccnq_section_points, only: max_slabs
   use ccnq_section_scheme, only: ccnq_max_sections, ccnq_max_species
   use ccnq_section_state, only: describe, section_sizes, section_state, signed_mass_limits
+  use ccnq_section_water, only: moist_air
+  use ccnq_water_uptake, only: humidity_limits
   implicit none
   private
 
@@ -32,8 +34,7 @@ module ccnq_api_section_steps_real32
 
 contains
 
-  !> Shares each amount among the particles by their present uptake, however few they are. Species of another accommodation take
-  !> another call.
+  !> Shares each amount among the particles by their present uptake, as dry spheres. For semi-volatile species use `ccnq_exchange`.
   pure recursive subroutine cell_condense_sections(scheme, q, amount, status, left_over, accommodation, mean_free_path)
     type(ccnq_sections), intent(in) :: scheme
     real(wp), intent(inout) :: q(:, :)  !< (section, 1 + species) m⁻³, kg/m³
@@ -184,17 +185,19 @@ contains
     end do
   end subroutine batch_condense_by_section
 
-  !> Brownian coagulation over a step of any length.
-  pure recursive subroutine cell_coagulate_sections(scheme, q, temperature, pressure, time_step, status)
+  !> Brownian coagulation over a step of any length, at the wet size.
+  pure recursive subroutine cell_coagulate_sections(scheme, q, temperature, pressure, time_step, status, humidity)
     type(ccnq_sections), intent(in) :: scheme
     real(wp), intent(inout) :: q(:, :)  !< (section, 1 + species) m⁻³, kg/m³
     real(wp), intent(in) :: temperature  !< K
     real(wp), intent(in) :: pressure  !< Pa
     real(wp), intent(in) :: time_step  !< s
     integer, intent(out) :: status
+    real(wp), intent(in), optional :: humidity
     real(dp) :: temperature64
     real(dp) :: pressure64
     real(dp) :: time_step64
+    real(dp) :: humidity64
     type(section_state) :: state
     real(dp) :: unfilled(0:ccnq_max_species)
 
@@ -203,15 +206,17 @@ contains
     call take(temperature, real(real(temperature_limits, wp), dp), temperature64, status)
     call take(pressure, real(real(pressure_limits, wp), dp), pressure64, status)
     call take(time_step, real(real(any_amount, wp), dp), time_step64, status)
+    humidity64 = 0
+    if (present(humidity)) call take(humidity, real(real(humidity_limits, wp), dp), humidity64, status)
     if (ccnq_failed(status)) return
     call take_state(scheme, q, state, status, unfilled)
     if (ccnq_failed(status)) return
-    call coagulate_sections(scheme%internal, temperature64, pressure64, time_step64, state)
+    call coagulate_sections(scheme%internal, moist_air(temperature64, pressure64, humidity64), time_step64, state)
     call put_state(scheme, state, q, status, unfilled)
   end subroutine cell_coagulate_sections
 
   !> cell_coagulate_sections for each cell of a batch.
-  recursive subroutine batch_coagulate_sections(scheme, ncol, q, temperature, pressure, time_step, status, threads)
+  recursive subroutine batch_coagulate_sections(scheme, ncol, q, temperature, pressure, time_step, status, humidity, threads)
     integer, intent(in) :: ncol  !< columns in use
     type(ccnq_sections), intent(in) :: scheme
     real(wp), intent(inout) :: q(:, :, :, :)  !< (pcols, pver, section, 1 + species) m⁻³, kg/m³
@@ -219,17 +224,23 @@ contains
     real(wp), intent(in) :: pressure(:, :)  !< (pcols, pver) Pa
     real(wp), intent(in) :: time_step  !< s
     integer, intent(inout) :: status(:, :)  !< (pcols, pver)
+    real(wp), intent(in), optional, target :: humidity(:, :)  !< (pcols, pver)
     integer, intent(in), optional :: threads  !< that share the cells
+    real(wp), pointer :: humidity_here
     integer :: i, k
     logical :: agree
 
     call check_batch(ncol, [size(q, 1), size(q, 2), size(temperature, 1), size(temperature, 2), size(pressure, 1), size(pressure, &
         2)], status, agree)
+    if (agree .and. present(humidity)) call check_batch(ncol, [size(humidity, 1), size(humidity, 2)], status, agree)
     if (.not. agree) return
-    !$omp parallel do collapse(2) schedule(dynamic, 16) num_threads(thread_count(threads))
+    !$omp parallel do collapse(2) schedule(dynamic, 16) num_threads(thread_count(threads)) private(humidity_here)
     do k = 1, size(status, 2)
       do i = 1, ncol
-        call cell_coagulate_sections(scheme, q(i, k, :, :), temperature(i, k), pressure(i, k), time_step, status(i, k))
+        nullify (humidity_here)  ! a null pointer passes as an absent argument
+        if (present(humidity)) humidity_here => humidity(i, k)
+        call cell_coagulate_sections(scheme, q(i, k, :, :), temperature(i, k), pressure(i, k), time_step, status(i, k), &
+            humidity_here)
       end do
     end do
   end subroutine batch_coagulate_sections

@@ -7,11 +7,13 @@ module ccnquad
       ccnq_unknown_preset, ccnq_volume_not_kept
   use ccnq_definition, only: ccnq_activation_kernel, ccnq_kappa_volume_kernel, ccnq_legendre_kernel, ccnq_local_kernel, &
       ccnq_number_kernel, ccnq_set_options, ccnq_volume_kernel
+  use ccnq_host_partitioning, only: ccnq_set_partitioning
   use ccnq_host_sections, only: ccnq_define_sections, ccnq_load_sections, ccnq_section_count, ccnq_sections
   use ccnq_host_set, only: ccnq_define_set, ccnq_load_preset, ccnq_moment_count, ccnq_node_count, ccnq_point_count, &
       ccnq_projected_count, ccnq_set
   use ccnq_host_shapes, only: ccnq_points_per_bin, ccnq_points_per_mode
   use ccnq_kohler, only: ccnq_constants
+  use ccnq_partitioning, only: ccnq_absorbing, ccnq_aqueous, ccnq_involatile, ccnq_neutralising, ccnq_organic
   use ccnq_section_scheme, only: ccnq_max_sections, ccnq_max_species
   use ccnq_api_droplets_real64, only: ccnq_activate_modes, ccnq_activate_bins, ccnq_activate_points, ccnq_activate_moments
   use ccnq_api_droplets_real32, only: ccnq_activate_modes, ccnq_activate_bins, ccnq_activate_points, ccnq_activate_moments
@@ -24,6 +26,8 @@ module ccnquad
   use ccnq_api_moments_real64, only: ccnq_moments_from_points, ccnq_points_from_moments, ccnq_compress, ccnq_grid, &
       ccnq_kernel_values, ccnq_bivariate_density
   use ccnq_api_moments_real32, only: ccnq_moments_from_points, ccnq_points_from_moments, ccnq_compress
+  use ccnq_api_section_chemistry_real64, only: ccnq_exchange, ccnq_condensation_sink, ccnq_coagulation_sink, ccnq_add_nuclei
+  use ccnq_api_section_chemistry_real32, only: ccnq_exchange, ccnq_condensation_sink, ccnq_coagulation_sink, ccnq_add_nuclei
   use ccnq_api_section_droplets_real64, only: ccnq_activate_sections
   use ccnq_api_section_droplets_real32, only: ccnq_activate_sections
   use ccnq_api_section_outputs_real64, only: ccnq_points_from_sections, ccnq_ccn_from_sections

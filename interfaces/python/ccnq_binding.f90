@@ -9,6 +9,7 @@ module ccnq_binding
   use ccnq_definition, only: ccnq_set_options
   use ccnq_dispatch, only: dispatch
   use ccnq_fields, only: field, cell_walk, open_field, start_walk
+  use ccnq_host_partitioning, only: ccnq_set_partitioning
   use ccnq_host_sections, only: ccnq_sections, ccnq_define_sections
   use ccnq_host_set, only: ccnq_set, ccnq_define_set, ccnq_point_count, ccnq_node_count, ccnq_projected_count
   use ccnq_kohler, only: ccnq_constants
@@ -85,16 +86,18 @@ contains
   end subroutine set_sizes
 
   !> Each list of edges ends with one unused value, because f2py cannot pass an empty array.
-  subroutine define_sections(this, kappa_edges, edge_counts, supersaturation_edges, density, kappa, water, address, status)
+  subroutine define_sections(this, kappa_edges, edge_counts, supersaturation_edges, density, kappa, partitioning, molar_mass, &
+                             charge, water, address, status)
     type(sections_handle), intent(inout), target :: this
-    real(real64), intent(in) :: kappa_edges(:), supersaturation_edges(:), density(:), kappa(:)
-    integer, intent(in) :: edge_counts(:)
+    real(real64), intent(in) :: kappa_edges(:), supersaturation_edges(:), density(:), kappa(:), molar_mass(:)
+    integer, intent(in) :: edge_counts(:), partitioning(:), charge(:)
     type(constants_handle), intent(in) :: water
     integer(int64), intent(out) :: address
     integer, intent(out) :: status
 
     call ccnq_define_sections(this%scheme, kappa_edges(:size(kappa_edges) - 1), edge_counts, &
                               supersaturation_edges(:size(supersaturation_edges) - 1), density, kappa, status, water%constants)
+    if (status == ccnq_ok) call ccnq_set_partitioning(this%scheme, partitioning, molar_mass, charge, status)
     address = transfer(c_loc(this%scheme), address)
   end subroutine define_sections
 

@@ -8,6 +8,7 @@ module ccnq_dispatch
   use ccnq_loops_kohler, only: loop_critical_supersaturation, loop_activation_diameter, loop_wet_diameter, loop_aerosol_water
   use ccnq_loops_moments, only: loop_moments_from_points, loop_points_from_moments, loop_compress, loop_grid, loop_kernel_values, &
       loop_bivariate_density
+  use ccnq_loops_section_chemistry, only: loop_exchange, loop_condensation_sink, loop_coagulation_sink, loop_add_nuclei
   use ccnq_loops_section_droplets, only: loop_activate_sections
   use ccnq_loops_section_outputs, only: loop_points_from_sections, loop_ccn_from_sections
   use ccnq_loops_section_parts, only: loop_activated, loop_larger_than
@@ -71,6 +72,14 @@ contains
       call loop_kernel_values(given, cells, status)
     case ("bivariate_density")
       call loop_bivariate_density(given, cells, status)
+    case ("exchange")
+      call loop_exchange(given, cells, status)
+    case ("condensation_sink")
+      call loop_condensation_sink(given, cells, status)
+    case ("coagulation_sink")
+      call loop_coagulation_sink(given, cells, status)
+    case ("add_nuclei")
+      call loop_add_nuclei(given, cells, status)
     case ("activate_sections")
       call loop_activate_sections(given, cells, status)
     case ("points_from_sections")

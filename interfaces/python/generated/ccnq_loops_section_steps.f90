@@ -73,6 +73,7 @@ contains
     real(wp), pointer :: temperature
     real(wp), pointer :: pressure
     real(wp), pointer :: time_step
+    real(wp), pointer :: humidity
     integer :: done
 
     nullify (scheme)
@@ -83,7 +84,8 @@ contains
       call view(given(3), cells, temperature)
       call view(given(4), cells, pressure)
       call view(given(5), cells, time_step)
-      call ccnq_coagulate(scheme, q, temperature, pressure, time_step, status(done + 1))
+      call view(given(6), cells, humidity)
+      call ccnq_coagulate(scheme, q, temperature, pressure, time_step, status(done + 1), humidity)
       call store(given(2), cells)
     end do
   end subroutine loop_coagulate_sections

@@ -21,10 +21,12 @@ class Format:
 
     noun: str
     version: int
-    presets: str
+    presets: str | None = None
 
     def preset_names(self) -> list[str]:
         """The names of the presets, sorted."""
+        if self.presets is None:
+            return []
         entries = resources.files("ccnquad").joinpath(self.presets).iterdir()
         return sorted(entry.name.removesuffix(".toml") for entry in entries if entry.name.endswith(".toml"))
 
@@ -38,6 +40,8 @@ class Format:
         elif path.is_file():
             with path.open("rb") as file:
                 content = file.read(_LARGEST_FILE + 1)
+        elif self.presets is None:
+            raise ValueError(f"{self.noun} {source}: no such file")
         else:
             presets = ", ".join(self.preset_names())
             raise ValueError(f"{self.noun} {str(source)!r} is neither a file nor a preset ({presets})")

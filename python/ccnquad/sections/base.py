@@ -13,7 +13,7 @@ from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
 from ccnquad.sections.layout import Layout
-from ccnquad.sections.species import Species
+from ccnquad.sections.species import PARTITIONINGS, Species
 
 BySpecies = Mapping[str, ArrayLike]
 
@@ -71,6 +71,9 @@ class SectionsBase:
             np.array([len(band) for band in bands], np.int32),
             np.array([*(edge for band in bands for edge in band), 0.0]),
             *self._properties(),
+            np.array([PARTITIONINGS.index(each.partitioning) for each in self.species.values()], np.int32),
+            np.array([each.molar_mass for each in self.species.values()]),
+            np.array([each.charge for each in self.species.values()], np.int32),
             self.constants,
         )
         library.check(status, "sections")

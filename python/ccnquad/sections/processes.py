@@ -27,6 +27,9 @@ class Processes(SectionsBase):
     ) -> FloatArray:
         """Condense or evaporate each species, in proportion to the rates at which the particles take it up now.
 
+        This is wrong for semi-volatile species in moist air, where it gives soot the nitrate of wet particles.
+        Use `exchange` for those.
+
         Parameters
         ----------
         q : array_like
@@ -60,10 +63,15 @@ class Processes(SectionsBase):
         time_step: float,
         temperature: ArrayLike = checks.DEFAULT_TEMPERATURE,
         pressure: ArrayLike = 101325.0,
+        *,
+        relative_humidity: ArrayLike | None = None,
         **options: Unpack[CellOptions],
     ) -> FloatArray:
-        """Brownian coagulation over ``time_step`` (s) of any length, at ``temperature`` (K) and ``pressure`` (Pa)."""
-        air = {"temperature": temperature, "pressure": pressure}
+        """Brownian coagulation over ``time_step`` (s) of any length, at ``temperature`` (K) and ``pressure`` (Pa).
+
+        With a ``relative_humidity`` (0 to 1) the particles collide at their wet size.
+        """
+        air = {"temperature": temperature, "pressure": pressure, "relative_humidity": relative_humidity}
         state: FloatArray = self._run("coagulate_sections", options, q=q, time_step=time_step, **air)["q"]
         return state
 

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from ccnquad._support.atomic import PathLike
 from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
 from ccnquad.population import Composition
+from ccnquad.sections.chemistry import Chemistry
 from ccnquad.sections.layout import Layout
 from ccnquad.sections.outputs import Outputs
 from ccnquad.sections.parts import Parts
-from ccnquad.sections.processes import Processes
 from ccnquad.sections.sources import Sources
-from ccnquad.sections.species import Species
+from ccnquad.sections.species import Species, species_of
 
 
 @dataclass(frozen=True, eq=False)
-class Sections(Sources, Processes, Outputs, Parts):
+class Sections(Sources, Chemistry, Outputs, Parts):
     """A layout with the host's species. ``len`` gives the number of sections.
 
     A state ``q`` is a plain array (section, 1 + species): number in m⁻³, then each species' mass in kg/m³, in the
@@ -45,8 +45,9 @@ class Sections(Sources, Processes, Outputs, Parts):
     ) -> "Sections":
         """Take the layout from a preset (``small``, ``standard`` or ``large``) or a TOML file.
 
-        ``species`` may be the ``composition`` of a population, whose species the scheme then has.
+        ``species`` may be the ``composition`` of a population, whose species the scheme then has. Those with
+        MOSAIC's names partition as they do there.
         """
         if isinstance(species, Composition):
-            species = dict(zip(species.species, map(Species, species.density, species.kappa), strict=True))
+            species = species_of(species)
         return cls(Layout.load(source), species, constants=constants)

@@ -5,7 +5,9 @@ program section_stress
   use, intrinsic :: iso_fortran_env, only: int64
   use ccnquad, only: ccnq_sections, ccnq_section_count, ccnq_max_sections, ccnq_max_species, ccnq_ok, ccnq_left_over, &
                      ccnq_bad_value, ccnq_add_modes, ccnq_add_particles, ccnq_condense, ccnq_coagulate, ccnq_remove, &
-                     ccnq_points_from_sections, ccnq_ccn_from_sections, ccnq_activate_sections, ccnq_activated, ccnq_larger_than
+                     ccnq_points_from_sections, ccnq_ccn_from_sections, ccnq_activate_sections, ccnq_activated, &
+                     ccnq_larger_than, ccnq_set_partitioning, &
+                     ccnq_neutralising, ccnq_exchange, ccnq_condensation_sink, ccnq_coagulation_sink, ccnq_add_nuclei
   use stress_memory, only: allocations, paint_stack, stack_used
   use stress_random, only: wp, dp, seed, log_uniform, pick, chance, spoil
   use stress_section_cells, only: random_scheme, random_modes, random_state
@@ -55,6 +57,8 @@ program section_stress
       if (chance(70)) call try_condensation(q)
       call try_coagulation(q)
       call try_condensation(q)
+      call try_exchange(q)
+      if (chance(30)) call try_nuclei(q)
     end associate
   end do
   print "(5(a, i0))", "cells ", cells, ", refused ", refused, ", wrong ", wrong, ", allocations ", heap, ", stack ", stack
@@ -170,7 +174,6 @@ contains
   subroutine try_condensation(q)
     real(wp), intent(inout) :: q(:, :)
     real(wp) :: amount(2, ccnq_max_sections, ccnq_max_species), left_over(2, ccnq_max_species), accommodation, free_path
-    real(dp) :: moved(ccnq_max_species)
     integer :: rows, i, s
 
     rows = merge(n, 1, chance(30))
@@ -192,24 +195,84 @@ contains
       call ccnq_condense(scheme, q, amount(1, 1, :m), status, left_over(1, :m), accommodation, free_path)
     end if
     if (.not. done(q)) return
-    call require(status == ccnq_left_over .or. all(abs(left_over(1, :m)) <= 0), "something is left over, unreported")
-    call require_signs(q)
-    moved(:m) = sum(real(amount(1, :rows, :m), dp), 1) - left_over(1, :m)
-    do s = 1, m
-      call require(abs(sum(real(q(:, s + 1), dp)) - total(s) - moved(s)) <= slack(s) + rounding*sum(abs(amount(1, :rows, s))), &
-                   "mass does not close")
-    end do
+    call require_closure(q, amount(1, :rows, :m), left_over(1, :m))
     if (all(amount >= 0)) call require(sum(real(q(:, 1), dp)) >= total(0) - slack(0), "number was lost")
   end subroutine try_condensation
 
-  subroutine try_coagulation(q)
+  subroutine try_exchange(q)
     real(wp), intent(inout) :: q(:, :)
-    real(wp) :: pressure, step
+    real(wp), dimension(2, ccnq_max_species) :: amount, vapour, left_over
+    real(wp) :: molar_mass(ccnq_max_species), pressure, humidity, step, accommodation
+    integer :: partitioning(ccnq_max_species), charge(ccnq_max_species), s
+
+    do s = 1, m
+      partitioning(s) = pick(5) - 1
+      charge(s) = merge(pick(2), pick(5) - 3, partitioning(s) == ccnq_neutralising)
+      molar_mass(s) = log_uniform(1.1e-3_dp, 9.9_dp)
+      vapour(1, s) = merge(log_uniform(1.0e-30_dp, 1.0e5_dp), log_uniform(1.0e-13_dp, 1.0e-7_dp), chance(10))
+      if (chance(20)) vapour(1, s) = 0
+      amount(1, s) = merge(log_uniform(1.0e-20_dp, 1.0e-7_dp), 0.0_wp, chance(50))
+      if (spoilt .or. chance(70)) cycle
+      amount(1, s) = -abs(sum(q(:, s + 1)))*merge(log_uniform(0.01_dp, 2.0_dp), 1.0_wp, chance(70))
+    end do
+    call ccnq_set_partitioning(scheme, partitioning(:m), molar_mass(:m), charge(:m), status)
+    call require(status == ccnq_ok, "a valid partitioning was refused")
+    call random_air(pressure, humidity, step)
+    accommodation = log_uniform(1.1e-6_dp, 1.0_dp)
+    call before("exchange", q)
+    call ccnq_exchange(scheme, q, amount(1, :m), vapour(1, :m), temperature, pressure, humidity, step, status, left_over(1, :m), &
+                       accommodation)
+    if (done(q)) call require_closure(q, amount(:1, :m), left_over(1, :m))
+  end subroutine try_exchange
+
+  subroutine try_nuclei(q)
+    real(wp), intent(inout) :: q(:, :)
+    real(wp) :: pressure, humidity, step, sink, diameter, growth_rate, formed, added(2, ccnq_max_species), mix(ccnq_max_species)
+
+    call random_air(pressure, humidity, step)
+    diameter = log_uniform(1.0e-9_dp, 1.0e-7_dp)
+    growth_rate = merge(log_uniform(1.0e-30_dp, 1.0e20_dp), 0.0_wp, chance(90))
+    formed = log_uniform(1.0_dp, 1.0e14_dp)
+    mix = 1
+    call before("condensation sink", q)
+    call ccnq_condensation_sink(scheme, q, temperature, pressure, humidity, sink, status)
+    if (done(q)) call require(sink >= 0, "the sink is negative")
+    call before("coagulation sink", q)
+    call ccnq_coagulation_sink(scheme, q, diameter, temperature, pressure, humidity, sink, status)
+    if (done(q)) call require(sink >= 0, "the sink is negative")
+    call before("nuclei", q)
+    call ccnq_add_nuclei(scheme, q, formed, mix(:m), diameter, 5*diameter, growth_rate, temperature, pressure, humidity, status, &
+                         added(1, :m))
+    if (done(q)) call require_budget(q, real(added(1, :m), dp), 0.0_dp)
+  end subroutine try_nuclei
+
+  subroutine random_air(pressure, humidity, step)
+    real(wp), intent(out) :: pressure, humidity, step
 
     pressure = merge(log_uniform(0.011_dp, 0.99e7_dp), 1.0e5_wp, chance(30))
     step = merge(log_uniform(1.0e-6_dp, 0.99e30_dp), log_uniform(1.0_dp, 1.0e4_dp), chance(3))
+    humidity = merge(real(pick(2) - 1, wp), log_uniform(0.3_dp, 1.0_dp), chance(30))
+  end subroutine random_air
+
+  subroutine require_closure(q, amount, left_over)
+    real(wp), intent(in) :: q(:, :), amount(:, :), left_over(:)
+    integer :: s
+
+    call require(status == ccnq_left_over .or. all(abs(left_over) <= 0), "something is left over, unreported")
+    call require_signs(q)
+    do s = 1, m
+      call require(abs(sum(real(q(:, s + 1), dp)) - total(s) - (sum(real(amount(:, s), dp)) - left_over(s))) &
+                   <= slack(s) + rounding*sum(abs(amount(:, s))), "mass does not close")
+    end do
+  end subroutine require_closure
+
+  subroutine try_coagulation(q)
+    real(wp), intent(inout) :: q(:, :)
+    real(wp) :: pressure, humidity, step
+
+    call random_air(pressure, humidity, step)
     call before("coagulate", q)
-    call ccnq_coagulate(scheme, q, temperature, pressure, step, status)
+    call ccnq_coagulate(scheme, q, temperature, pressure, step, status, humidity)
     if (.not. done(q)) return
     call require_signs(q)
     call require_budget(q, spread(0.0_dp, 1, m), -huge(1.0_dp))

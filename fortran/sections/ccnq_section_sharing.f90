@@ -1,0 +1,243 @@
+!> Which sections gain or lose each species, by how it partitions. All masses are in kg m-3.
+module ccnq_section_sharing
+  use ccnq_base, only: dp
+  use ccnq_growth, only: reference_molar_mass
+  use ccnq_kohler, only: kelvin_diameter
+  use ccnq_partitioning, only: ccnq_involatile, ccnq_absorbing, ccnq_organic, ccnq_aqueous, ccnq_neutralising, relax, wetness
+  use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, ccnq_max_species
+  use ccnq_section_water, only: moist_air
+  implicit none
+  private
+  public :: share_species
+
+  !> What the particles of each of n sections offer to a vapour.
+  type, public :: surfaces
+    integer :: n
+    real(dp) :: swept  !< the condensation sink of sulfuric acid times the step
+    real(dp) :: share(ccnq_max_sections)  !< of that
+    real(dp) :: curvature(ccnq_max_sections)  !< the mean of 1/(wet diameter), weighted by uptake, m-1
+  end type surfaces
+
+  !> One species in each section.
+  type :: solution
+    real(dp) :: inflow(ccnq_max_sections)  !< its share of what the vapour brings
+    real(dp) :: solvent(ccnq_max_sections)  !< the mass of the species that would be half of the solution
+    real(dp) :: bound(ccnq_max_sections)  !< so much is held by ions that do not evaporate, and has no vapour pressure
+    real(dp) :: kelvin  !< Kelvin's factor is exp(kelvin/diameter), m
+    real(dp) :: brought  !< by the vapour to all sections in the step, before any is released
+  end type solution
+
+  !> Less of a species than this is not worth a solution.
+  real(dp), parameter :: least_mass = 1.0e-40_dp
+  !> A vapour that brings this many times the mass in the particles has left them in equilibrium.
+  real(dp), parameter :: most_turnovers = 1.0e8_dp
+  !> An acid enters with its base, and Kelvin's effect acts on both. The pair has this many times the acid's molar volume.
+  !> That matches how nitrate falls with size in MOSAIC's particles at 95 % humidity; ammonium nitrate itself has 1.3.
+  real(dp), parameter :: pair_volume = 2
+  !> Where a vapour is not known, or a scarce base would hold an acid back, at least this many times the host's change is
+  !> brought. Far fewer would give the change to all particles, wet or dry.
+  real(dp), parameter :: least_turnovers = 10
+  !> A base moves this many times as fast as the acids and its own change need, so it lags them by a few percent.
+  real(dp), parameter :: base_turnovers = 30
+  !> The solvent of a base over the mass that would neutralise its anions. So much makes its equilibrium linear in them.
+  real(dp), parameter :: base_dilution = 100
+  !> An aqueous species counts as having at least this kappa.
+  real(dp), parameter :: least_kappa = 0.1_dp
+
+contains
+
+  !> The change of each species in each section. Each species sees the new masses of those that went before it.
+  pure recursive subroutine share_species(scheme, air, offered, amount, vapour, mass, change, left_over)
+    type(section_scheme), intent(in) :: scheme
+    type(moist_air), intent(in) :: air
+    type(surfaces), intent(in) :: offered
+    real(dp), intent(in) :: amount(scheme%species), vapour(scheme%species)
+    real(dp), intent(inout) :: mass(ccnq_max_sections, scheme%species)
+    real(dp), intent(out) :: change(ccnq_max_sections, scheme%species), left_over(scheme%species)
+    type(solution) :: medium
+    real(dp) :: solid(ccnq_max_sections), held, taken, acids, wet
+    integer :: kind, i, n, s
+
+    n = offered%n
+    wet = wetness(air%humidity)
+    acids = 0  ! the moles that have moved
+    do kind = ccnq_involatile, maxval(scheme%partitioning(:scheme%species))
+      do s = 1, scheme%species
+        if (scheme%partitioning(s) /= kind) cycle
+        held = 0
+        if (kind > ccnq_absorbing .or. amount(s) < 0) held = sum(mass(:n, s))
+        taken = max(amount(s), -held)
+        left_over(s) = amount(s) - taken
+        if (kind > ccnq_absorbing .and. held + taken > least_mass) then
+          call find_solution(scheme, air, offered, s, taken, acids, vapour, mass, medium)
+          if (kind /= ccnq_aqueous .or. wet > 0) call dissolve(offered, medium, mass(:, s), held, taken, change(:, s))
+          if (kind == ccnq_aqueous .and. wet < 1) then
+            ! A solid has the same vapour pressure on every particle that holds any.
+            medium%inflow(:n) = offered%share(:n)
+            medium%solvent(:n) = 0
+            medium%kelvin = 0
+            medium%brought = 0
+            call dissolve(offered, medium, mass(:, s), held, taken, solid)
+            if (wet > 0) solid(:n) = solid(:n) + wet*(change(:n, s) - solid(:n))
+            change(:n, s) = solid(:n)
+          end if
+          if (kind == ccnq_aqueous) acids = acids + sum(abs(change(:n, s)))/scheme%molar_mass(s)
+        else if (taken >= 0) then
+          change(:n, s) = taken*offered%share(:n)
+        else
+          change(:n, s) = (taken/held)*mass(:n, s)
+        end if
+        !GCC$ vector
+        do i = 1, n
+          change(i, s) = max(change(i, s), -mass(i, s))
+          mass(i, s) = mass(i, s) + change(i, s)
+        end do
+      end do
+    end do
+  end subroutine share_species
+
+  !> What species s dissolves in, and how fast its vapour arrives.
+  pure recursive subroutine find_solution(scheme, air, offered, s, taken, acids, vapour, mass, medium)
+    type(section_scheme), intent(in) :: scheme
+    type(moist_air), intent(in) :: air
+    type(surfaces), intent(in) :: offered
+    integer, intent(in) :: s
+    real(dp), intent(in) :: taken, acids, vapour(scheme%species), mass(ccnq_max_sections, scheme%species)
+    type(solution), intent(out) :: medium
+    real(dp) :: weight(ccnq_max_species)
+
+    associate (n => offered%n, m => scheme%species, kind => scheme%partitioning(:scheme%species), &
+               molar_mass => scheme%molar_mass(:scheme%species), water => scheme%constants)
+      medium%inflow(:n) = offered%share(:n)
+      medium%bound(:n) = 0
+      medium%brought = offered%swept*sqrt(reference_molar_mass/molar_mass(s))*vapour(s)
+      medium%kelvin = kelvin_diameter(water, air%temperature)*molar_mass(s)*scheme%volume(s) &
+                    *(water%water_density/water%water_molar_mass)
+      select case (kind(s))
+      case (ccnq_organic)
+        weight(:m) = merge(molar_mass(s)/molar_mass, 0.0_dp, kind == ccnq_organic .or. kind == ccnq_absorbing)
+        call sum_others(n, m, s, weight, mass, medium%solvent)
+      case (ccnq_aqueous)
+        ! Water is in proportion to solute. A base adds alike to that of every acid, and so is left out.
+        weight(:m) = merge(scheme%solute(:m), 0.0_dp, kind == ccnq_involatile .or. kind == ccnq_aqueous) &
+                     *(1/max(scheme%solute(s), least_kappa*scheme%volume(s)))
+        call sum_others(n, m, s, weight, mass, medium%solvent)
+        call counter_ions(scheme, n, s, mass, medium%bound)
+        if (vapour(s) <= 0) medium%brought = least_turnovers*abs(taken)
+        if (any(kind == ccnq_neutralising .and. vapour > 0)) call enter_with_base(scheme, n, taken, vapour, mass, medium)
+      case default
+        call counter_ions(scheme, n, s, mass, medium%solvent)
+        medium%solvent(:n) = base_dilution*medium%solvent(:n)
+        medium%kelvin = 0
+        medium%brought = medium%brought + base_turnovers*(acids*molar_mass(s) + abs(taken))
+      end select
+    end associate
+  end subroutine find_solution
+
+  !> An acid and its base enter together, so the scarcer sets the pace: their fluxes add as resistances in series do.
+  !> Where cations that do not evaporate balance the anions, as in sea salt, acids need no base.
+  pure recursive subroutine enter_with_base(scheme, n, taken, vapour, mass, medium)
+    type(section_scheme), intent(in) :: scheme
+    integer, intent(in) :: n
+    real(dp), intent(in) :: taken, vapour(scheme%species), mass(ccnq_max_sections, scheme%species)
+    type(solution), intent(inout) :: medium
+    real(dp), dimension(ccnq_max_sections) :: cations, anions
+    real(dp), dimension(ccnq_max_species) :: flux, charge, weight
+    real(dp) :: base, pace
+
+    medium%kelvin = pair_volume*medium%kelvin
+    if (medium%brought <= least_turnovers*abs(taken)) return
+    associate (m => scheme%species, kind => scheme%partitioning(:scheme%species), molar_mass => scheme%molar_mass(:scheme%species))
+      flux(:m) = vapour/(molar_mass*sqrt(molar_mass))
+      base = sum(flux(:m), kind == ccnq_neutralising)
+      pace = max(base/(base + sum(flux(:m), kind == ccnq_aqueous)), least_turnovers*abs(taken)/medium%brought, 1.0e-30_dp)
+      charge(:m) = merge(0.0_dp, scheme%charge(:m)/molar_mass, kind == ccnq_neutralising)
+      weight(:m) = max(charge(:m), 0.0_dp)
+      call sum_others(n, m, 0, weight, mass, cations)
+      weight(:m) = max(-charge(:m), 0.0_dp)
+      call sum_others(n, m, 0, weight, mass, anions)
+    end associate
+    medium%inflow(:n) = medium%inflow(:n)*(pace + (1 - pace)*(cations(:n)/(max(cations(:n), anions(:n)) + 1.0e-200_dp))**2)
+    pace = sum(medium%inflow(:n))
+    medium%inflow(:n) = medium%inflow(:n)*(1/pace)
+    medium%brought = medium%brought*pace
+  end subroutine enter_with_base
+
+  !> The mass of species s that would balance the charge of the other ions, bases apart.
+  pure recursive subroutine counter_ions(scheme, n, s, mass, balance)
+    type(section_scheme), intent(in) :: scheme
+    integer, intent(in) :: n, s
+    real(dp), intent(in) :: mass(ccnq_max_sections, scheme%species)
+    real(dp), intent(out) :: balance(n)
+    real(dp) :: weight(ccnq_max_species)
+
+    balance = 0
+    if (abs(scheme%charge(s)) <= 0) return
+    associate (m => scheme%species)
+      weight(:m) = merge(0.0_dp, scheme%charge(:m)/scheme%molar_mass(:m), scheme%partitioning(:m) == ccnq_neutralising)
+      call sum_others(n, m, s, weight, mass, balance)
+    end associate
+    balance = max(balance*(-scheme%molar_mass(s)/scheme%charge(s)), 0.0_dp)
+  end subroutine counter_ions
+
+  !> The weighted sum over the species other than s.
+  pure recursive subroutine sum_others(n, m, s, weight, mass, weighted)
+    integer, intent(in) :: n, m, s
+    real(dp), intent(in) :: weight(m), mass(ccnq_max_sections, m)
+    real(dp), intent(out) :: weighted(n)
+    integer :: i, other
+
+    weighted = 0
+    do other = 1, m
+      if (other == s .or. abs(weight(other)) <= 0) cycle
+      !GCC$ vector
+      do i = 1, n
+        weighted(i) = weighted(i) + weight(other)*mass(i, other)
+      end do
+    end do
+  end subroutine sum_others
+
+  !> The change of one species in each section, which adds up to taken. held is the sum of mass.
+  pure recursive subroutine dissolve(offered, medium, mass, held, taken, change)
+    type(surfaces), intent(in) :: offered
+    type(solution), intent(in) :: medium
+    real(dp), intent(in) :: mass(offered%n), held, taken
+    real(dp), intent(out) :: change(offered%n)
+    ! Over the new total: what is bound, and what is free before and after some is released.
+    real(dp), dimension(ccnq_max_sections) :: fixed, supply, free, solvent, release, escaping
+    real(dp) :: total, brought, x, wanted, excess
+    integer :: i, n
+
+    n = offered%n
+    ! The host may ask for more than its vapour could bring.
+    if (medium%brought <= taken) then
+      change = taken*medium%inflow(:n)
+      return
+    end if
+    total = held + taken
+    brought = min(medium%brought, most_turnovers*total)
+    !GCC$ vector
+    do i = 1, n
+      supply(i) = mass(i) + brought*medium%inflow(i)
+      fixed(i) = min(supply(i), medium%bound(i))
+      supply(i) = (supply(i) - fixed(i))*(1/total)
+      fixed(i) = fixed(i)*(1/total)
+      solvent(i) = medium%solvent(i)*(1/total) + 1.0e-30_dp
+      x = medium%kelvin*offered%curvature(i)
+      release(i) = medium%inflow(i)*(1 + x*(1 + x*(0.5_dp + x*(1/6.0_dp))))
+      x = max(mass(i) + max(taken, 0.0_dp)*medium%inflow(i) - medium%bound(i), 0.0_dp)*(1/total)
+      escaping(i) = release(i)*x/(x + solvent(i))
+    end do
+    wanted = 1 - sum(fixed(:n))
+    excess = sum(supply(:n)) - wanted
+    if (wanted < 1.0e-14_dp) then
+      change = fixed(:n)*(total/(1 - wanted)) - mass
+    else if (excess <= 0) then
+      change = (fixed(:n) + supply(:n))*(total/(1 + excess)) - mass
+    else
+      call relax(n, supply, release, solvent, wanted, excess/(sum(escaping(:n)) + 1.0e-60_dp), free)
+      change = (fixed(:n) + free(:n))*total - mass
+    end if
+  end subroutine dissolve
+
+end module ccnq_section_sharing
