@@ -8,6 +8,8 @@ VENDOR ?= build/vendor
 CCPP_HOST ?= ufs
 CAPGEN ?= 0
 OLDEST_TESTS := tuning/test_parallel activation/test_xarray moments/test_fields io/test_cli_ccn
+QUICK := build/quick
+QUICK_TESTS ?= $(addprefix tests/,physics moments sections optics activation/test_equilibrium.py project/test_bridge.py) -m "not slow"
 QUIET := --quiet --disable-pip-version-check
 VENV := .venv
 BIN := $(VENV)/bin
@@ -18,7 +20,7 @@ unexport PYTHONDONTWRITEBYTECODE
 SOURCES := pyproject.toml meson.build meson.options \
 	$(shell find fortran interfaces python -type f -not -name '*.pyc')
 
-.PHONY: environment demo test test-oldest lint docs vendor wheel accuracy bench generated compiler test-tools clean
+.PHONY: environment demo test test-quick test-oldest lint docs vendor wheel accuracy bench generated compiler test-tools clean
 
 demo: $(VENV)/package
 	$(BIN)/ccnquad ccn examples/data/urban_plume.nc --plot demo.png
@@ -27,7 +29,18 @@ demo: $(VENV)/package
 test: $(VENV)/package $(VENV)/extra-test | test-tools
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
-# A quick part of the tests, on the earliest releases that pyproject.toml allows.
+# One build of the kernels, straight from the tree. Ninja compiles only what an edit reaches.
+test-quick: $(QUICK)/build.ninja $(VENV)/extra-test
+	$(BIN)/python scripts/generate.py
+	ninja -C $(QUICK) --quiet
+	rm -rf $(QUICK)/site
+	meson install -C $(QUICK) --quiet --no-rebuild
+	PYTHONPATH=$(abspath $(QUICK))/site $(BIN)/python -m pytest -q -n 2 --dist loadfile $(QUICK_TESTS)
+
+$(QUICK)/build.ninja: | $(VENV)/extra-build $(VENV)/extra-lint
+	meson setup $(QUICK) -Dpython=true -Davx2=false $(foreach lib,plat pure,-Dpython.$(lib)libdir=$(abspath $(QUICK))/site)
+
+# A part of the tests, on the earliest releases that pyproject.toml allows.
 test-oldest: $(VENV)/package $(VENV)/oldest/installed
 	$(BIN)/python -m pip --python $(VENV)/oldest/bin/python install $(QUIET) --no-deps --force-reinstall $(VENV)/dist/*.whl
 	PATH=$(abspath $(VENV))/oldest/bin:$$PATH python -m pytest -q $(addprefix tests/,$(addsuffix .py,$(OLDEST_TESTS)))

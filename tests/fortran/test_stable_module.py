@@ -17,7 +17,7 @@ def public_names():
     return set(re.findall(r"(?<!use )\bccnq_\w+", module))
 
 
-@pytest.mark.parametrize("program", ["known_answers", "statuses"])
+@pytest.mark.parametrize("program", ["known_answers", "statuses", "fitted_functions"])
 def test_unit_program(library, tmp_path, program):
     library.check(tmp_path, f"unit/{program}.f90")
 

@@ -116,14 +116,13 @@ def test_meson_installs_a_library_that_pkg_config_finds(host, compiler, openmp):
 def test_cmake_target_serves_as_a_subdirectory_and_once_installed(host):
     cmake, environment = need("cmake"), {"FC": need(*GFORTRAN)}
     (host / "CMakeLists.txt").write_text(CMAKE_CONSUMER.format("add_subdirectory(ccnquad)"))
-    run(cmake, "-S", ".", "-B", "inside", cwd=host, env=environment)
-    run(cmake, "--build", "inside", cwd=host)
-    check_consumer(host / "inside/first_ccn")
+    options = ["-DCCNQUAD_OPENMP=ON", "-DCCNQUAD_INSTALL=ON", f"-DCMAKE_INSTALL_PREFIX={host}/usr"]
+    run(cmake, "-S", "ccnquad", "-B", "alone", cwd=host, env=environment)
+    run(cmake, "-S", ".", "-B", "inside", *options, cwd=host, env=environment)
+    run(cmake, "--build", "inside", "--target", "install", cwd=host)
+    check_consumer(host / "inside/first_ccn", openmp=True)
 
-    options = ["-DCCNQUAD_OPENMP=ON", "-DCMAKE_BUILD_TYPE=None", f"-DCMAKE_INSTALL_PREFIX={host}/usr"]
-    run(cmake, "-S", "ccnquad", "-B", "alone", *options, cwd=host, env=environment)
-    run(cmake, "--build", "alone", "--target", "install", cwd=host)
-    shutil.rmtree(host / "alone")
+    shutil.rmtree(host / "inside")
     shutil.rmtree(host / "ccnquad")
     (host / "usr").rename(host / "moved")
     (host / "CMakeLists.txt").write_text(CMAKE_CONSUMER.format("find_package(ccnquad 0.1 REQUIRED)"))

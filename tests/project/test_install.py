@@ -96,6 +96,12 @@ def test_the_repaired_wheel_of_the_sdist_works_on_its_own_fortran_runtime(reposi
     # Other wheels bring copies of their own, but none may come from the system.
     assert "ccnquad.libs" in runtimes
     assert all(folder.endswith(".libs") for folder in runtimes)
+    (notices,) = tmp_path.glob("site/ccnquad-*.dist-info/licenses/licenses")
+    for bundled in tmp_path.glob("site/ccnquad.libs/*"):
+        assert bundled.name.partition("-")[0] in (notices / "BUNDLED.txt").read_text()
+    assert {"GPL-3.0.txt", "GCC-exception-3.1.txt", "LGPL-2.1.txt"} <= {
+        path.name for path in notices.iterdir()
+    }
 
 
 def test_install_from_a_git_url_works(repository, tmp_path):

@@ -1,6 +1,5 @@
 """Runs a described Fortran routine on one cell or on a field of them, in place and on several threads."""
 
-import math
 from collections.abc import Collection, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Final
@@ -17,6 +16,7 @@ Results = dict[str, Any]
 
 # Values per task: enough to hide the call, few enough to share out evenly and to notice Ctrl-C.
 _TASK: Final = 2**15
+_FEWEST_VALUES: Final = 8
 # Air is this thin only above 30 km, but every pressure near the ground is below it when written in hPa.
 _HIGHEST_HECTOPASCALS: Final = 1100.0
 _IN_PLACE: Final = (np.dtype(np.float64), np.dtype(np.float32))
@@ -49,33 +49,44 @@ def run(
     failure : str
         The error if no input is outside its limits. ``{}`` stands for the cell's place.
     """
-    described = library.ROUTINES[routine]
-    inputs, lengths = _inputs(described, given, go_on), dict(sizes or {})
+    described, lengths = library.ROUTINES[routine], dict(sizes or ())
+    scalars, inputs = _inputs(described, given, go_on)
     shape = _cell_shape(inputs, described, lengths)
     order = _memory_order(inputs, described, shape)
-    layouts, results = [[0] * 6 + ([shape[axis] for axis in order] or [1])], {}
+    walked = [shape[axis] for axis in order]
+    # Scalars share one array, since asking for an address is most of what a small call costs.
+    packed = np.array(list(scalars.values()))
+    start = packed.ctypes.data
+    addresses = {name: start + packed.itemsize * i for i, name in enumerate(scalars)}
+    no_strides = [0] * (2 + max(len(order), 1))
+    layouts, results, longest = [0] * 6 + (walked or [1]), {}, _FEWEST_VALUES
     for each in described:
-        if each.intent == "handle":
-            handle = given.get(each.name)
-            layouts.append(
-                [0 if handle is None else handle._fortran_twin.address] + [0] * (len(layouts[0]) - 1)
-            )
-            continue
         array = inputs.get(each.name)
         if each.intent == "inout" or (each.intent == "out" and (not each.optional or each.name in wanted)):
-            items = tuple(lengths.get(name, 0) + more for name, more in each.dimensions)
-            result = results[each.name] = _empty(shape, items, order, inputs)
+            items = tuple([lengths.get(name, 0) + more for name, more in each.dimensions])
+            result = results[each.name] = _empty(shape, items, order, inputs) if shape else np.empty(items)
             if array is not None:
                 result[...] = array
             array = result
-        layouts.append([0] * len(layouts[0]) if array is None else _layout(array, each, shape, order))
+        if array is not None:
+            layout = _layout(array, len(each.dimensions), len(shape), order)
+            layouts += layout
+            longest = max(longest, layout[2] * layout[3])
+        elif each.intent == "handle" and (handle := given.get(each.name)) is not None:
+            layouts += [handle._fortran_twin.address, 0, 0, 0, *no_strides]
+        else:
+            layouts += [
+                addresses.get(each.name, 0),
+                packed.itemsize * (each.name in addresses),
+                1,
+                1,
+                *no_strides,
+            ]
 
-    status = np.zeros([shape[axis] for axis in order], np.int32)
-    values = max((math.prod(layout[2:4]) for layout in layouts), default=1)
-    _call(
-        routine, np.array(layouts, np.int64).T, status.reshape(-1), max(_TASK // max(values, 8), 1), threads
-    )
-    if order:
+    status = np.zeros(walked, np.int32)
+    table = np.array(layouts, np.int64).reshape(len(described) + 1, -1).T
+    _call(routine, table, status.reshape(-1), max(_TASK // longest, 1), threads)
+    if len(order) > 1:
         status = status.transpose(np.argsort(order))
     if status.size and (status.max() if order else status.item()) >= Status.BAD_VALUE:
         failed = status >= Status.BAD_VALUE
@@ -106,37 +117,40 @@ def numbers(name: str, values: ArrayLike, go_on: bool = True) -> Array:
     return array if usable else np.array(array, np.float64, order="C")
 
 
-def _inputs(described: list[Argument], given: Mapping[str, Any], go_on: bool) -> dict[str, Array]:
-    if unknown := given.keys() - {each.name for each in described}:
-        raise TypeError(f"the routine takes no {', '.join(unknown)}")
-    inputs = {}
+def _inputs(
+    described: list[Argument], given: Mapping[str, Any], go_on: bool
+) -> tuple[dict[str, float], dict[str, Array]]:
+    """The values that hold for all cells, checked, and the arrays."""
+    scalars, arrays, known = {}, {}, 0
     for each in described:
-        value: Any = given.get(each.name)
+        name = each.name
+        value: Any = given.get(name)
+        known += name in given
         if each.intent == "out" or (value is None and each.optional):
             continue
         if each.intent == "handle":
             if not hasattr(value, "_fortran_twin"):
-                raise ValueError(
-                    f"{each.name} must be set up by ccnquad, and not be a {type(value).__name__}"
-                )
+                raise ValueError(f"{name} must be set up by ccnquad, and not be a {type(value).__name__}")
         elif each.limits is None:  # a flag or a count
-            inputs[each.name] = np.array(float(value))
-        elif isinstance(value, float) and not each.dimensions:
-            inputs[each.name] = np.array(checks.scalar(each.name, value, each.limits, each.unit))
+            scalars[name] = float(value)
+        elif type(value) is float and not each.dimensions:
+            scalars[name] = checks.scalar(name, value, each.limits, each.unit)
+        elif (array := numbers(name, value, go_on)).ndim or each.dimensions or each.intent == "inout":
+            arrays[name] = array
         else:
-            array = inputs[each.name] = numbers(each.name, value, go_on)
-            if array.ndim == 0:
-                checks.in_range(each.name, array, each.limits, each.unit)
-    if "pressure" in inputs and inputs["pressure"].size:
-        pressure = inputs["pressure"]
-        highest = pressure.item() if pressure.size == 1 else np.fmax.reduce(pressure, axis=None)
-        if 0 < highest <= _HIGHEST_HECTOPASCALS:
-            notices.warn(
-                f"pressure is at most {highest:g} Pa, as it is above 30 km. It must be in Pa, not hPa; "
-                "check also that a temperature has not taken its place",
-                stacklevel=notices.outside_ccnquad(),
-            )
-    return inputs
+            scalars[name] = checks.scalar(name, array, each.limits, each.unit)
+    if known < len(given):
+        raise TypeError(f"the routine takes no {', '.join(given.keys() - {each.name for each in described})}")
+    highest = scalars.get("pressure", 0.0)
+    if "pressure" in arrays:
+        highest = np.fmax.reduce(arrays["pressure"], axis=None, initial=0.0)
+    if 0 < highest <= _HIGHEST_HECTOPASCALS:
+        notices.warn(
+            f"pressure is at most {highest:g} Pa, as it is above 30 km. It must be in Pa, not hPa; "
+            "check also that a temperature has not taken its place",
+            stacklevel=notices.outside_ccnquad(),
+        )
+    return scalars, arrays
 
 
 def _cell_shape(
@@ -147,17 +161,15 @@ def _cell_shape(
     for each in described:
         if (array := inputs.get(each.name)) is None:
             continue
-        cells = max(array.ndim - len(each.dimensions), 0)
-        if each.dimensions:
-            for (name, more), length in zip(each.dimensions, array.shape[cells:], strict=False):
-                if name:
-                    lengths.setdefault(name, length - more)
+        cells = array.ndim - len(each.dimensions)
+        fits = cells >= 0
+        for axis, (name, more) in enumerate(each.dimensions if fits else (), cells):
+            length = array.shape[axis] - more
+            fits &= length == (lengths.setdefault(name, length) if name else 0)
+        if not fits:
             items = tuple(lengths.get(name, 0) + more for name, more in each.dimensions)
-            if array.shape[cells:] != items:
-                axes = ", ".join(
-                    " + ".join(map(str, filter(None, reversed(pair)))) for pair in each.dimensions
-                )
-                raise ValueError(f"{each.name} has shape {array.shape}, but must end in {items}: {axes}")
+            axes = ", ".join(" + ".join(map(str, filter(None, reversed(pair)))) for pair in each.dimensions)
+            raise ValueError(f"{each.name} has shape {array.shape}, but must end in {items}: {axes}")
         if cells:
             shapes[each.name] = array.shape[:cells]
     try:
@@ -182,7 +194,7 @@ def _empty(
     shape: tuple[int, ...], items: tuple[int, ...], order: list[int], inputs: Mapping[str, Array]
 ) -> Array:
     """Room for a result that lies in memory as the inputs do."""
-    for array in inputs.values() if shape and items else ():
+    for array in inputs.values() if items else ():
         if array.shape[: len(shape)] == shape and array.ndim == len(shape + items) and all(array.strides):
             return np.empty_like(array, np.float64, shape=shape + items)
     if len(order) < 2:
@@ -191,21 +203,17 @@ def _empty(
     return room.transpose([*np.argsort(order), *range(len(shape), room.ndim)])
 
 
-def _layout(array: Array, argument: Argument, shape: tuple[int, ...], order: list[int]) -> list[int]:
+def _layout(array: Array, item_axes: int, cell_axes: int, order: list[int]) -> list[int]:
     """What `open_field` in ccnq_fields.f90 reads."""
-    rank, size = len(argument.dimensions), array.itemsize
-    cells = array.ndim - rank
+    size, cells = array.itemsize, array.ndim - item_axes
+    if item_axes == 1 and not cell_axes:
+        return [array.ctypes.data, size, len(array), 1, array.strides[0] // size, 0, 0]
     strides = [
-        stride // size if length > 1 else 0 for stride, length in zip(array.strides, array.shape, strict=True)
+        step // size if length > 1 else 0 for step, length in zip(array.strides, array.shape, strict=True)
     ]
-    by_cell = [0] * (len(shape) - cells) + strides[:cells]
-    return [
-        array.ctypes.data,
-        size,
-        *(*array.shape[cells:], 1, 1)[:2],
-        *(*strides[cells:], 0, 0)[:2],
-        *([by_cell[axis] for axis in order] or [0]),
-    ]
+    by_cell = [0] * (cell_axes - cells) + strides[:cells]
+    items, item_strides = (*array.shape[cells:], 1, 1)[:2], (*strides[cells:], 0, 0)[:2]
+    return [array.ctypes.data, size, *items, *item_strides, *([by_cell[axis] for axis in order] or [0])]
 
 
 def _call(routine: str, layouts: Array, status: NDArray[np.int32], cells: int, threads: int) -> None:
