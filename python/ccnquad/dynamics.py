@@ -14,7 +14,7 @@ from ccnquad._bridge import cells, library
 from ccnquad._support import checks, notices
 from ccnquad._support.checks import FloatArray
 from ccnquad.moments.moment_set import MomentSet, report_domain
-from ccnquad.population import Population, point_arrays, points_in_use
+from ccnquad.population import Composition, Population, point_arrays, points_in_use
 
 __all__ = ["brownian_kernel", "coagulate", "condense", "lognormal_points", "mix", "remove"]
 
@@ -106,14 +106,14 @@ def mix(parts: Iterable[tuple[float, Population]], moment_set: MomentSet) -> Pop
 def remove(points: Population, rate: ArrayLike, time_step: float) -> Population:
     """First-order loss over ``time_step`` (s), at one ``rate`` (s⁻¹) for each point or for all.
 
-    The points keep their order.
+    The points keep their order and any composition.
     """
     checks.instance("points", points, Population)
     step = checks.scalar("time_step", time_step, _ANY_AMOUNT, "s")
     left = cells.run(
         "remove", number=points.number, rate=_per_point("rate", rate, len(points)), time_step=step
     )
-    return _adopt(point_arrays(points) | left, points.temperature)
+    return _adopt(point_arrays(points) | left, points.temperature, points.composition)
 
 
 def condense(
@@ -236,13 +236,15 @@ def _one_each(**values: Any) -> dict[str, Any]:
     return values
 
 
-def _adopt(slots: Mapping[str, FloatArray], temperature: float) -> Population:
+def _adopt(
+    slots: Mapping[str, FloatArray], temperature: float, composition: Composition | None = None
+) -> Population:
     """Wrap arrays that Fortran has kept within range. Checking them again would double the cost of a step."""
     points = object.__new__(Population)
     for name in ("dry_diameter", "kappa", "number"):
         slots[name].flags.writeable = False
         vars(points)[name] = slots[name]
-    vars(points).update(temperature=temperature, composition=None)
+    vars(points).update(temperature=temperature, composition=composition)
     return points
 
 

@@ -110,7 +110,7 @@ def test_one_population_gets_droplets_against_updraft(figures):
     ("options", "cause"),
     [
         ("--updraft 1 --pressure 900", "give 900hPa"),
-        ("--updraft 1 --pressure 1atm", "not a pressure"),
+        ("--updraft 1 --pressure 1m", "not a pressure"),
         ("--updraft -1", "negative"),
         ("--updraft fast", "not a list of speeds"),
         ("--pressure 900hPa", "give --updraft"),

@@ -111,7 +111,7 @@ def test_a_hint_suggests_the_role_that_fits(text, netcdf):
         ("Dp (nm),qn_kg", {"number_unit": "m-3", "columns": {"qn_kg": "number"}}, "air density"),
         ("Dp (nm),N (counts/s)", {"number_unit": "cm-3"}, "no option turns"),
         ("Dp (nm),conc (ug/m3)", {"number_unit": "m-3"}, "no option turns"),
-        ("Dp (Å),N (cm-3)", {"diameter_unit": "nm"}, "no option turns"),
+        ("Dp (Å),N (cm-3)", {"diameter_unit": "nm"}, "is in Å, but"),
         ("size (m^3),N (cm-3)", {"diameter_unit": "m"}, "no option turns"),
         ("Dp (nm),dV/dlogD (cm-3)", {"columns": {"dV/dlogD": "dndlog10d"}}, "mass, volume or surface"),
         ("Dp (nm),dN/dlogDp (cm-3)", {"columns": {"dN/dlogDp": "number"}}, "is a density"),

@@ -306,6 +306,7 @@ def test_a_live_state_without_h2o_is_read_by_way_of_a_file(tmp_path):
 def test_refusing_a_live_state_trips_no_assertion_in_partmc():
     pytest.importorskip("PyPartMC")
     script = (
+        "import sys; sys.path.append('../io')\n"
         "from test_read_partmc import *\n"
         "with pytest.raises(ValueError): cq.read(live_state('water')[2], temperature=285)"
     )

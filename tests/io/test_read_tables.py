@@ -71,7 +71,7 @@ def test_layouts_and_spellings_do_not_matter(read, text):
         (" (µm)", "", "no unit.*--diameter-unit", {"diameter_unit": "um"}),
         ("µm", "?m", "unknown unit.*--diameter-unit", {"diameter_unit": "μm"}),
         (" (cm-3)", "", "no unit.*--number-unit", {"number_unit": "cm-3"}),
-        ("cm-3", "10^6 m-3", "unknown unit.*--number-unit", {"number_unit": "cm⁻³"}),
+        ("cm-3", "Teilchen je ccm", "unknown unit.*--number-unit", {"number_unit": "cm⁻³"}),
         ("number", "Anzahl", "'Anzahl.*--column", {"columns": {"anzahl": "number"}}),
         ("diameter", "Durchmesser", "no header.*--column", {"columns": {"Durchmesser (µm)": "diameter"}}),
         ("kappa", "B", "no kappa.*--kappa.*'B'", {"columns": {"B": "kappa"}}),
@@ -125,7 +125,7 @@ def test_a_bad_table_is_refused_with_cause_and_place(read, old, new, message):
 
 
 def test_an_option_may_not_contradict_the_header(read):
-    with pytest.raises(ValueError, match="is in um, but --diameter-unit says nm"):
+    with pytest.raises(ValueError, match="is in µm, but --diameter-unit says nm"):
         read(CLEAN, diameter_unit="nm")
 
 

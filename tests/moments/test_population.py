@@ -5,6 +5,8 @@ import pytest
 from oracles import LEVELS, exact_critical_point, lognormal, lognormal_fraction
 
 import ccnquad as cq
+from ccnquad.dynamics import condense, remove
+from ccnquad.population import Composition
 
 
 def test_counted_ccn_matches_the_closed_form_of_a_mode():
@@ -47,3 +49,12 @@ def test_a_population_cannot_be_changed_from_outside():
 def test_bad_input_is_named(change, message):
     with pytest.raises(ValueError, match=message):
         cq.Population(**{"dry_diameter": [1e-7, 2e-7], "kappa": 0.3, "number": 1.0, **change})
+
+
+def test_a_result_of_dynamics_is_a_population_like_any_other():
+    salt = Composition(("salt",), np.array([2160.0]), np.array([1.2]), np.array([[1e-18]]))
+    points = cq.Population([1e-7], 1.2, 1e8, composition=salt)
+    left = pickle.loads(pickle.dumps(remove(points, np.log(2), 1.0)))
+    assert left.composition.species == ("salt",) and left.total_number == pytest.approx(5e7)
+    grown = pickle.loads(pickle.dumps(condense(points, 1e-14, 0.6)))
+    assert grown.composition is None and grown.dry_diameter[0] > 1e-7

@@ -19,13 +19,12 @@ from ccnquad.io import input_files
 from ccnquad.io.reader import read_source
 from ccnquad.io.request import DATE_ORDERS, new_request
 from ccnquad.io.result_file import Results, Spectra, json_lines, write_results
-from ccnquad.io.units import split_value
 from ccnquad.io.writer import output_suffix
+from ccnquad.labels.units import PRESSURE, split_value
 
 DEFAULT_SUPERSATURATIONS = "0.02,0.05,0.1,0.2,0.3,0.5,1"
 DEFAULT_MOMENT_SET = "spectrum"
 DEFAULT_PRESSURE = 9e4  # Pa
-_PRESSURE_UNITS = {"": 1.0, "pa": 1.0, "hpa": 100.0, "mb": 100.0, "mbar": 100.0, "kpa": 1e3}
 _DESCRIPTION = """\
 Reduce each input to a few weighted points, and print the CCN spectrum rebuilt
 from them beside the one counted in the input.
@@ -33,8 +32,8 @@ from them beside the one counted in the input.
 formats, told apart by content:
   PartMC and WRF-PartMC output, of particles or sections
   tables of particles, lognormal modes or size bins (CSV, other text, netCDF)
-  scans in time: TSI AIM 9 to 11, ARM and CF netCDF, .sum files, and tables
-  with the sizes in their header
+  scans in time: TSI AIM 9 to 11, NanoScan and FMPS, ARM and CF netCDF, .sum
+  files, and tables with the sizes in their header
 """
 _EXAMPLES = """\
 examples:
@@ -105,9 +104,9 @@ _updrafts = partial(_numbers, "m/s", "speeds such as 0.1,0.5,2")
 
 def _pressure(text: str) -> float:
     number, unit = split_value(text) or ("", "?")
-    if unit.lower() not in _PRESSURE_UNITS:
+    if not (found := PRESSURE.find(unit or "Pa")):
         raise argparse.ArgumentTypeError(f"{text!r} is not a pressure such as 900hPa or 90000")
-    pressure, (low, high) = float(number) * _PRESSURE_UNITS[unit.lower()], library.limits("pressure")
+    pressure, (low, high) = float(number) * found.scale, library.limits("pressure")
     # The routines take thinner air than any cloud base has, but a number this low is meant in hPa.
     if not max(low, 0 if unit else 2000) <= pressure <= high:
         hint = "" if unit else f"; if you mean hPa, give {number}hPa"

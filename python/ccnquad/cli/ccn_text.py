@@ -33,7 +33,9 @@ def _spectrum(results: Results) -> Iterator[str]:
     [one] = results.spectra
     total, time = one.number[0], _time(results.times[0], results.time_unit)
     when = ", ".join(
-        [f"record {one.records.numbers[0]}"] * one.records.chosen + [f"time {time}"] * bool(time)
+        [f"record {one.records.numbers[0]}"] * one.records.chosen
+        + [*map(printable, filter(None, results.cases))]
+        + [f"time {time}"] * bool(time)
     )
     yield (
         f"  {when + ': ' * bool(when)}{_per_cm3(one.number, total)[0]} cm-3 at {one.temperature[0]:g} K; points: "
@@ -62,6 +64,8 @@ def _spectrum(results: Results) -> Iterator[str]:
 def _series(results: Results) -> Iterator[str]:
     totals, unit = results.stacked("number"), results.time_unit
     columns = [["record", *(str(number) for each in results.spectra for number in each.records.numbers)]]
+    if any(results.cases):
+        columns.append(["case", *map(printable, results.cases)])
     if any(time is not None for time in results.times):
         columns.append(["time", *(_time(time, unit) for time in results.times)])
     columns.append(["total", *_per_cm3(totals, totals.max())])

@@ -3,8 +3,8 @@
 import argparse
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ccnquad.io.columns import ALL_ROLES
 from ccnquad.io.request import DECIMALS, KINDS
+from ccnquad.labels.columns import ALL_ROLES
 
 if TYPE_CHECKING:
     Subparsers: TypeAlias = argparse._SubParsersAction[Any]

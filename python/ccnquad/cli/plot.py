@@ -1,12 +1,13 @@
 """Draw the results of ``ccnquad ccn``."""
 
 import warnings
-from datetime import UTC, datetime
+from datetime import datetime, timedelta
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccnquad._support.atomic import PathLike, atomic_path
 from ccnquad._support.checks import FloatArray
@@ -16,6 +17,7 @@ from ccnquad.io.text import printable
 SUFFIXES = (".png", ".svg", ".pdf")
 _MOST_NAMED = 10
 _MOST_MARKED = 100
+_MOST_TICKS = 25
 # A line is broken where records are this many times further apart than is usual.
 _GAP = 5
 
@@ -42,6 +44,10 @@ def draw(results: Results, curves: Results | None, path: PathLike) -> None:
     if len(set(names)) < files:
         names = [each.file for each in results.spectra]
     names = [printable(name if len(name) <= 50 else f"…{name[-49:]}") for name in names]
+    if curves or len(set(results.cases)) == 1:
+        names = [
+            f"{name} {printable(case)}".strip() for name, case in zip(names, results.cases, strict=False)
+        ]
     subject = names[0] if files == 1 else f"{files} files"
     if curves and files > _MOST_NAMED:
         subject += ", first dark to last light"
@@ -109,13 +115,21 @@ def _against_axes(panels: list[Axes], results: Results, curves: Results, names: 
 def _through_time(panels: list[Axes], results: Results) -> None:
     dates = import_module("matplotlib.dates")
 
-    times, label = results.times, "Time"
-    if all(isinstance(time, datetime) for time in times):
-        epoch = dates.date2num(datetime(1970, 1, 1, tzinfo=UTC))
-        x = (
-            epoch
-            + np.array([seconds_since_1970(time) for time in times if isinstance(time, datetime)]) / 86400
-        )
+    times, cases, label = results.times, results.cases, "Time"
+    x: NDArray[Any]
+    if is_named := len(set(cases)) > 1:
+        x, label = np.arange(len(cases)), "Case"
+        names = [
+            printable(f"{case[:30]} {'' if time is None else time}")
+            for case, time in zip(cases, times, strict=True)
+        ]
+        step = -(-x.size // _MOST_TICKS)
+        panels[-1].set_xticks(x[::step], names[::step], rotation=30, ha="right")
+    elif all(isinstance(time, datetime) for time in times):
+        # Dates are drawn on the clock of the first.
+        shift = (times[0].utcoffset() if isinstance(times[0], datetime) else None) or timedelta()
+        seconds = np.array([seconds_since_1970(time) for time in times if isinstance(time, datetime)])
+        x = dates.date2num(datetime(1970, 1, 1) + shift) + seconds / 86400
         panels[-1].xaxis.set_major_locator(locator := dates.AutoDateLocator())
         panels[-1].xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, show_offset=False))
         label += f" from {dates.num2date(x.min()):%Y-%m-%d}"
@@ -132,11 +146,11 @@ def _through_time(panels: list[Axes], results: Results) -> None:
     gaps = np.flatnonzero(steps > _GAP * np.median(steps)) + 1
 
     def line(axes: Axes, values: FloatArray, **style: Any) -> None:
-        # Records of one time, such as the repeats of a run, are not joined.
+        # Cases are not joined, nor are records of one time, such as the repeats of a run.
         style = style | (
             {"marker": "o", "ms": 3} if x.size <= _MOST_MARKED else {"marker": "", "ms": 3, "lw": 0.7}
         )
-        style |= {"ls": "", "marker": style["marker"] or "."} if np.median(steps) == 0 else {}
+        style |= {"ls": "", "marker": style["marker"] or "."} if is_named or np.median(steps) == 0 else {}
         axes.plot(
             *(np.insert(each[order].astype(float), gaps, np.nan) for each in (x, values / 1e6)), **style
         )

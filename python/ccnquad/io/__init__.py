@@ -7,7 +7,8 @@ Every input comes to one model, `series.Series`: the number of particles at each
     netCDF variables              netcdf_table ──┘                               ├→ Series → Population
     PartMC                      partmc, aero_state ──────────────────────────────┘
 
-`columns` and `meaning` tell what a column holds, and `request` carries the options in and the notes out.
+`ccnquad.labels` tells what a column holds, `quality` which values do not count, and `request` carries the
+options in and the notes out.
 """
 
 from ccnquad.io.paths import input_files

@@ -26,9 +26,8 @@ def read_aero_state(state: Any, request: Request) -> Series:
         kept = Composition((), none, none, np.empty((0, 0))) if request.composition else None
         return particle_series(none, none, none, temperature, Records(), kept)
     try:
-        state.particle(0).species_mass(
-            "H2O"
-        )  # Without water this fails quietly, and kappa with an assertion.
+        # Without water this fails quietly, and kappa with an assertion.
+        state.particle(0).species_mass("H2O")
         particles = map(state.particle, range(len(state)))
         rows = [(each.dry_volume, each.solute_kappa, getattr(each, "is_frozen", 0)) for each in particles]
     except RuntimeError as error:

@@ -2,16 +2,18 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
-from ccnquad.io import meaning
-from ccnquad.io.columns import AMOUNT_ROLES, DENSITY_ROLES, SIZE_ROLES, SPREAD_ROLES, TOTAL, WIDTH_ROLES
+from ccnquad.io import quality
 from ccnquad.io.request import Request, listed
 from ccnquad.io.series import Series
 from ccnquad.io.table import Column, Mask, Table, temperatures
-from ccnquad.io.units import CONCENTRATION
+from ccnquad.labels import meaning
+from ccnquad.labels.columns import AMOUNT_ROLES, DENSITY_ROLES, SIZE_ROLES, SPREAD_ROLES, TOTAL, WIDTH_ROLES
+from ccnquad.labels.units import CONCENTRATION, PER_LENGTH
 
 LN_10 = float(np.log(10))
 MAX_SIGMA_G = 5.0
@@ -27,18 +29,21 @@ _Contents = tuple[tuple[FloatArray, ...], FloatArray]
 def table_series(table: Table, request: Request) -> list[Series]:
     """Interpret a table's columns: those with a known role, and the unknown ones that hold numbers."""
     table = _settled(table, request)
+    _account_for_columns(table, kind := request.kind or _kind(table), request)
+    measured = table.having(*AMOUNT_ROLES, "kappa", "temperature")
+    table = table.changed(measured, lambda column: quality.without_fills(column, table, kind, request))
+    table = _by_total(table, request)
     kind = request.kind or _kind(table)
-    _account_for_columns(table, kind, request)
-    if table.records.chosen and not (table := _complete_records(table, request)).records.numbers:
+    if table.records.chosen and not (table := _complete_records(table, request)):
         return []
     return [_series(part, kind, request) for part in table.by_sizes()]
 
 
 def _series(table: Table, kind: str, request: Request) -> Series:
     sizes, number = {"particles": _particles, "modes": _modes, "bins": _bins}[kind](table, request)
-    count, column = len(table.records.numbers), table.pick("kappa")
+    count, column = len(table), table.pick("kappa")
     number = np.broadcast_to(number, (count, sizes[0].size))
-    if column and request.replacing_kappa() is None:
+    if column:
         # Models leave any value in an empty mode or bin.
         kappa = np.nan_to_num(column.si(request, kind == "particles" or number > 0))
         kappa = kappa if np.ptp(kappa, axis=0).any() else kappa[:1]
@@ -47,7 +52,7 @@ def _series(table: Table, kind: str, request: Request) -> Series:
     if kind == "bins":
         used = np.asarray((number > 0).any(axis=0))
         _check_overlap(table, sizes[0], sizes[1], np.broadcast_to(kappa, number.shape)[0], used)
-    kelvins = temperatures(table.pick("temperature") if request.temperature is None else None, request)
+    kelvins = temperatures(table.pick("temperature"), request)
     return Series(kind, sizes, kappa, number, np.broadcast_to(kelvins, count), table.records)
 
 
@@ -58,14 +63,20 @@ def _amount(table: Table, roles: tuple[str, ...] = AMOUNT_ROLES) -> Column | Non
 
 def _settled(table: Table, request: Request) -> Table:
     """Return the table with the roles that all of the file's words give its sizes and amounts."""
+    replaced = ["temperature"] * (request.temperature is not None)
+    replaced += ["kappa"] * bool(table.having("kappa") and request.replacing_kappa() is not None)
+    table = replace(table, columns=[column for column in table.columns if column.label.role not in replaced])
     labels = [column.label for column in table.columns]
     amounts = [found for found in labels if found.role in AMOUNT_ROLES]
     context = " ".join([table.title, *(f"{found.name} {found.description}" for found in amounts)])
-    labels = [meaning.settled_size(f, context, request) if f.role in SIZE_ROLES else f for f in labels]
+    labels = [meaning.settled_size(f, context, request.notes) if f.role in SIZE_ROLES else f for f in labels]
     by_radius = any(found.role.endswith("radius") for found in labels)
     # A title's "dN/dlogD" speaks of the one amount, unless modes were fitted to it.
     title = table.title if len(amounts) == 1 and _kind(table) != "modes" else ""
-    labels = [meaning.settled_amount(f, title, by_radius, request) if f in amounts else f for f in labels]
+    for at, found in enumerate(labels):
+        if found in amounts:
+            unit = found.unit or (request.units[PER_LENGTH].name if PER_LENGTH in request.units else "")
+            labels[at] = meaning.settled_amount(replace(found, unit=unit), title, by_radius, request.notes)
     return replace(table, columns=[replace(c, label=f) for c, f in zip(table.columns, labels, strict=True)])
 
 
@@ -103,22 +114,21 @@ def _account_for_columns(table: Table, kind: str, request: Request) -> None:
 
 def _complete_records(table: Table, request: Request) -> Table:
     """Leave out the records that lack all their amounts, their κ or their temperature."""
-    lost = np.zeros(len(table.records.numbers), np.bool_)
-    for column in (
-        _amount(table),
-        table.pick("kappa") if request.kappa is None else None,
-        table.pick("temperature") if request.temperature is None else None,
-    ):
+    lost, amount, spread = np.zeros(len(table), np.bool_), _amount(table), table.pick(*SPREAD_ROLES)
+    for column in (amount, table.pick("kappa"), table.pick("temperature")):
         if column and column.load().size:
             # Codes such as -999 stand for missing values, but a temperature in °C may well be negative.
-            absent = (
-                ~(column.load() >= (-98 if column.label.role == "temperature" else 0)).any(axis=1) & ~lost
-            )
-            request.report(
-                f"missing {column.label.name!r} altogether", table.records.where(absent), lost=True
-            )
+            present = column.load() >= (-98 if column.label.role == "temperature" else 0)
+            absent, how = ~present.any(axis=1) & ~lost, "altogether"
+            if column is amount and spread and not present.all():
+                # A mode with neither number nor width is one that the fit did not find.
+                unfitted = ~present & ~((spread.load() > 0) & (spread.load() <= MAX_SIGMA_G))
+                absent, how = absent | (~present & ~unfitted).any(axis=1), "for a mode"
+                request.report("empty modes count as none", table.records.where(unfitted.any(1) & ~absent))
+                table = table.changed([column], partial(Column.filled, where=unfitted, value=0))
+            request.report(f"missing {column.label.name!r} {how}", table.records.where(absent), lost=True)
             lost |= absent
-    return table.take(np.flatnonzero(~lost).tolist()) if lost.any() else table
+    return table.without(lost)
 
 
 def _required(column: Column | None, kind: str, role: str) -> Column:
@@ -184,8 +194,7 @@ def _bins(table: Table, request: Request) -> _Contents:
                 f"{amount.label.name!r} and {density.label.name!r} give different numbers in the bins; "
                 f"drop one, as with --column {amount.label.name + '=ignore'!r}"
             )
-    _check_total(table.pick(TOTAL), amount, number, request)
-    written = np.broadcast_to(amount.load(), (len(table.records.numbers), lower.size))
+    written = np.broadcast_to(amount.load(), (len(table), lower.size))
     for what, channels in (("missing or flagged", np.isnan(written)), ("negative", written < 0)):
         if (ever := channels.any(axis=0)).any():
             sizes = listed([f"{1e9 * size:.4g}" for size in np.sqrt(lower * upper)[ever]])
@@ -194,19 +203,30 @@ def _bins(table: Table, request: Request) -> _Contents:
     return (lower, upper), number
 
 
-def _check_total(total: Column | None, amount: Column, number: FloatArray, request: Request) -> None:
-    """Say so if the channels are far from the instrument's own total: their role or unit may be mistaken."""
-    if total is None or amount.label.role in ("dndd", "dndr"):
-        return
-    with suppress(ValueError):  # A total that is no number is no reason to refuse the channels.
-        stated = total.load().ravel() * amount.unit(request).scale
-        if (known := stated > 0).any():
-            ratio = np.median(np.nansum(number, axis=1)[known] / stated[known])
-            if not 1 / _TOTAL_MISMATCH < ratio < _TOTAL_MISMATCH:
-                request.notes.append(
-                    f"read as {amount.label.role}, the channels add up to {ratio:.3g} times {total.label.name!r}; "
-                    f"if they hold something else, give --column {amount.label.name}=ROLE"
-                )
+def _by_total(table: Table, request: Request) -> Table:
+    """Let the file's own total tell what an amount is, and say so if the two are far apart."""
+    if (amount := _amount(table)) is None:
+        return table
+    said, ratios, doubt = amount.label, {}, "the file does not say so plainly"
+    # A total that is no number is no reason to refuse the channels.
+    with suppress(ValueError), np.errstate(all="ignore"):
+        for total in table.having(TOTAL)[: said.role in AMOUNT_ROLES[:3]]:
+            unit, edges = CONCENTRATION.find(total.label.unit), _edges(table, replace(request, notes=[]))
+            stated = total.load().ravel() * (unit or amount.unit(request)).scale
+            for role in AMOUNT_ROLES[:3] if said.assumed and _kind(table) != "modes" else [said.role]:
+                each = np.nansum(_in_bins(amount.as_role(role), *edges, request), axis=1) / stated
+                if (known := each[np.isfinite(each) & (each > 0)]).size:
+                    ratios[role] = np.median(known)
+            doubt = f"they add up to {ratios[said.role]:.3g} times {total.label.name!r}" if ratios else doubt
+    if fitting := [role for role, ratio in ratios.items() if 1 / _TOTAL_MISMATCH < ratio < _TOTAL_MISMATCH]:
+        role = min(fitting, key=lambda role: abs(ratios[role] - 1))
+        return table.changed([amount], partial(Column.as_role, role=role))
+    if ratios or (said.assumed and said.role != "number"):
+        request.notes.append(
+            f"{said.name!r} are read as {said.role}, though {doubt}; --column {said.name}=ROLE makes them "
+            "number, dndlog10d, dndlnd or dndd"
+        )
+    return table
 
 
 def _in_bins(amount: Column, lower: FloatArray, upper: FloatArray, request: Request) -> FloatArray:

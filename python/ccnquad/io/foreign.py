@@ -1,12 +1,17 @@
 """Formats that are not read, named with what to do."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
-from ccnquad.io import layout, meaning
+from ccnquad.io import layout
 from ccnquad.io.request import listed
+from ccnquad.labels import meaning
+from ccnquad.labels.units import LENGTH
 
 _AS_SCANS = "save a table with a row for each scan, its time first, and the diameters as the header"
+_COUNTER = (
+    "this is a CCN counter's file, which holds no size distribution of dry particles; give a sizer's scans"
+)
 _AERODYNAMIC = "; the sizes here are aerodynamic, and must first be converted to dry volume-equivalent ones"
 
 
@@ -22,6 +27,8 @@ def refuse_nasa_ames(lines: Sequence[str]) -> None:
 def unknown_text(lines: Sequence[str]) -> ValueError:
     """Return the error for text in which no header names a size."""
     head = "\n".join(lines[: layout.MAX_PREAMBLE])
+    if re.search(r"(?i)\bccn number conc|\bn_ccn\b", head):
+        return ValueError(_COUNTER)
     if len(re.findall(r"(?i)(?:bin|ch|channel)[ _]?\d+\b", head)) > 2:
         return ValueError(
             "the header numbers its bins without their sizes, as an optical counter's does. Such a counter misses "
@@ -31,13 +38,15 @@ def unknown_text(lines: Sequence[str]) -> ValueError:
     advice = (
         _AERODYNAMIC
         if meaning.is_aerodynamic(head)
-        else "; add one such as diameter_nm,kappa,number_cm-3, or name the column with --column NAME=diameter"
+        else "; add one such as diameter_nm,kappa,number_cm-3, or if a column is one, give --column NAME=diameter"
     )
     return ValueError(f"no header names a dry diameter or radius (the text starts {first[:60]!r}){advice}")
 
 
 def refuse_model_output(names: Collection[str]) -> None:
     """Refuse the netCDF output of other models, known by the ``names`` of its variables."""
+    if {"N_CCN", "N_CCN_dN"} & {*names} and "droplet_size" in names:
+        raise ValueError(_COUNTER)
     if {"num_aer", "dgn_a"} <= {*names}:
         raise ValueError(
             "this is MAM4 box-model output, not a PartMC file, and it lacks the modes' widths and kappa; "
@@ -60,10 +69,13 @@ def refuse_model_output(names: Collection[str]) -> None:
         )
 
 
-def unknown_netcdf(names: Collection[str]) -> ValueError:
-    """Return the error for a netCDF group in which no variable is a size."""
-    advice = "; name the size with --column NAME=diameter"
+def unknown_netcdf(units: Mapping[str, str]) -> ValueError:
+    """Return the error for a netCDF group in which no variable is a size, from the variables' ``units``."""
+    if re.search("(?i)(?<![a-z])n?ccn(?![a-z])", " ".join(units)):
+        return ValueError(_COUNTER)
+    advice = "; if one is a dry size, name it with --column NAME=diameter"
+    advice *= any(LENGTH.find(unit or "m") for name, unit in units.items() if name != "alt")
     return ValueError(
-        "this is neither PartMC output nor a table with a dry diameter or radius (variables: "
-        f"{listed([*map(repr, names)]) or 'none'}){_AERODYNAMIC if meaning.is_aerodynamic(' '.join(names)) else advice}"
+        "this is neither PartMC output nor a size distribution by dry diameter or radius (variables: "
+        f"{listed([*map(repr, units)]) or 'none'}){_AERODYNAMIC if meaning.is_aerodynamic(' '.join(units)) else advice}"
     )

@@ -6,10 +6,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 
-from ccnquad.io.columns import ROLES, SIZE_ROLES, label
 from ccnquad.io.request import Request
 from ccnquad.io.text import is_number
-from ccnquad.io.units import LENGTH
+from ccnquad.labels.columns import ROLES, SIZE_ROLES, labels_of
+from ccnquad.labels.units import LENGTH
 
 MAX_PREAMBLE = 500
 
@@ -113,7 +113,7 @@ def find_header(lines: Sequence[str], chosen: Mapping[str, str]) -> Header | Non
             continue
         for header in _candidates(lines, index, chosen):
             below, first = next(rows(lines, header.body, header.delimiter), (0, []))
-            roles = [label(name, chosen).role for name in header.names]
+            roles = [found.role for found in labels_of(header.names, chosen)]
             fits = filled(first) <= len(roles) <= len(first) and any(
                 role in SIZE_ROLES and is_number(cell) for role, cell in zip(roles, first, strict=False)
             )
@@ -142,7 +142,7 @@ def _candidates(lines: Sequence[str], index: int, chosen: Mapping[str, str]) -> 
             names = names[: filled(names)]
             if any(map(is_number, names)):
                 continue
-            sizes = [i for i, name in enumerate(names) if label(name, chosen).role in SIZE_ROLES]
+            sizes = [i for i, found in enumerate(labels_of(names, chosen)) if found.role in SIZE_ROLES]
             if sizes:
                 yield _with_units(lines, Header(names, delimiter, index, index + span), sizes[0])
 

@@ -1,9 +1,11 @@
 """Open netCDF files safely, and take numbers and units from their variables."""
 
 import os
+import re
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import timedelta, timezone
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ Variable = Any
 
 _CLASSIC = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
 _HDF5 = b"\x89HDF"
+_ZONE = re.compile(r"(.*\d:[\d:.]+|.*\d(?= [-+]))(?: *(?:UTC|GMT)? *([-+])| +)(\d\d?):?(\d\d)?")
 _LIBRARY = threading.RLock()  # The netCDF library is not safe in threads.
 
 
@@ -117,15 +120,26 @@ def floats(variable: Variable, index: Any = ...) -> FloatArray:
     return values
 
 
+def texts(variable: Variable) -> list[str]:
+    """Return the values of a variable of strings, characters or numbers as text."""
+    stored: Any = np.ma.atleast_1d(variable[...])
+    if stored.dtype == "S1":
+        stored = [b"".join(row.compressed()).decode(errors="replace") for row in np.ma.atleast_2d(stored)]
+    return [str(cell).strip() for cell in stored]
+
+
 def times(variable: Variable, values: FloatArray) -> tuple[list[Time], str]:
-    """Return ``values`` of a CF time as dates; failing that, as numbers with their unit."""
+    """Return ``values`` of a CF time as dates on the file's own clock; failing that, as numbers with their unit."""
     import netCDF4
 
     known, unit = np.isfinite(values), unit_of(variable)
     try:
         calendar = attribute(variable, "calendar") or "standard"
-        dates: Any = netCDF4.num2date(np.where(known, values, 0), unit, calendar, False, True)
-        found, unit = list(np.ravel(dates)), ""
+        zone = _ZONE.fullmatch(unit)
+        since, sign, hours, minutes = zone.groups("") if zone else (unit, "", "", "")
+        offset = timedelta(hours=int(hours or 0), minutes=int(minutes or 0)) * int(f"{sign}1")
+        dates: Any = netCDF4.num2date(np.where(known, values, 0), since, calendar, False, True)
+        found, unit = [date.replace(tzinfo=timezone(offset) if offset else None) for date in dates], ""
     except (ValueError, OverflowError, TypeError):  # No date of origin, or a model's calendar
         found = values.tolist()
     return [time if is_known else None for time, is_known in zip(found, known, strict=True)], unit

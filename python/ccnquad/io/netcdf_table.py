@@ -1,23 +1,32 @@
 """Read a table of particles, modes or bins from the variables of a netCDF group."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
-from ccnquad.io import meaning, netcdf, quality
-from ccnquad.io.columns import AMOUNT_ROLES, IGNORE, ROLES, SIZE_ROLES, SPREAD_ROLES, Label, label
+from ccnquad.io import netcdf, quality
 from ccnquad.io.netcdf import Group, Variable
 from ccnquad.io.request import Request, listed
-from ccnquad.io.series import Records
-from ccnquad.io.table import Column, Mask, Table, check_length
-from ccnquad.io.times import Time, parse_times
-from ccnquad.io.units import CONCENTRATION, PER_LENGTH
+from ccnquad.io.series import Records, keyed
+from ccnquad.io.table import Column, Table, check_length
+from ccnquad.labels import meaning
+from ccnquad.labels.columns import (
+    AMOUNT_ROLES,
+    CASE,
+    IGNORE,
+    ROLES,
+    SIZE_ROLES,
+    SPREAD_ROLES,
+    TIME,
+    Label,
+    label,
+)
+from ccnquad.labels.units import CONCENTRATION, PER_LENGTH
 
 _Labelled = Sequence[tuple[Variable, Label]]
-_DESCRIPTIONS = ("long_name", "standard_name", "description")
 _FAMILIES = (AMOUNT_ROLES, SIZE_ROLES, SPREAD_ROLES + AMOUNT_ROLES[1:], *((role,) for role in ROLES))
 
 
@@ -30,33 +39,44 @@ def netcdf_table(group: Group, request: Request) -> Table:
     """Read the variables along the sizes' dimension. One more dimension may count records."""
     labelled = _labelled(group, request)
     size, size_label = _size(labelled)
+    amounts = [variable for variable, found in labelled if found.role in AMOUNT_ROLES]
     along = _row_dimension(size)
+    amount = next((variable for variable in amounts if along in variable.dimensions), size)
+    if amount is not size and _counts_records(along):
+        along = ""  # Each time or level holds one mode.
     count = size.shape[size.dimensions.index(along)] if along else 1
     bounds = group.variables.get(netcdf.attribute(size, "bounds"))
     by_row = {found.role for variable, found in labelled if along in variable.dimensions}
-    amounts = [variable for variable, found in labelled if found.role in AMOUNT_ROLES]
-    amount = next((variable for variable in amounts if along in variable.dimensions), size)
-    flags = quality.flags_of(amount)
-    used = [
-        (variable, found)
-        for variable, found in labelled
-        if variable not in (bounds, flags) and _is_column(variable, found, along, by_row)
-    ]
+    used = [pair for pair in labelled if pair[0] is not bounds and _is_column(*pair, along, by_row)]
+    wanted = [role for role in ("kappa", "temperature") if getattr(request, role) is None]
+    checked = [amount, *(variable for variable, found in used if found.role in wanted)]
+    flags = {each.name: each for owner in checked for each in quality.flags_of(owner, owner is amount)}
+    used = [(variable, found) for variable, found in used if variable.name not in flags]
     across, length = _record_dimension(used, along, count)
-    _account_for_others([pair for pair in labelled if pair not in used], along, across, request)
+    others = [pair for pair in labelled if pair not in used]
+    _account_for_others(others, along, across, request)
     check_length(length * count, "the table")
     numbers = request.records(length, f"records along {across!r}" if across else "record")
     selection = _Selection(along, count, across, numbers)
-    if flags is not None and label(flags.name, request.columns).role != IGNORE:
-        selection = _without_bad(selection, amount, flags, request)
     columns = [selection.column(variable, found) for variable, found in used]
+    for key in (each for each in columns if amounts and each.label.role in (TIME, CASE)):
+        if np.ptp(key.load(), axis=1).any():
+            raise ValueError(
+                f"{key.label.name!r} varies along {along!r}, so the rows are not one population; give it a "
+                f"dimension of its own, or add them all up with --column {key.label.name}=ignore"
+            )
+    for name, variable in flags.items():
+        if label(name, request.columns).role != IGNORE:
+            columns.append(quality.netcdf_flags(variable, selection.values(variable), request))
+    totals = [pair for pair in others if "tot" in pair[1].stem and CONCENTRATION.find(pair[1].unit)]
+    if len(totals) == 1 and {*totals[0][0].dimensions} <= {across}:
+        columns.append(selection.column(*totals[0]).as_role("total"))
     if bounds is not None and bounds.shape == (count, 2):
         for side, edges in zip(("lower", "upper"), np.sort(netcdf.floats(bounds)).T, strict=True):
             role = f"{side}_{size_label.role.rpartition('_')[2]}"
             place = partial("{0}[{2}]".format, bounds.name)
             columns.append(Column(replace(size_label, role=role), edges[np.newaxis].view, place))
-    records = Records(selection.numbers, *_times(group, selection, request), length > 1)
-    return Table(columns, records, _title(group, size, amount))
+    return Table(columns, selection.records(group, length > 1, request), _title(group, size, amount))
 
 
 @dataclass(frozen=True)
@@ -67,8 +87,6 @@ class _Selection:
     count: int
     across: str
     numbers: Sequence[int]
-    flagged: Mapping[str, Mask] = field(default_factory=dict)
-    """By variable, the values that are flagged bad and so count as missing."""
 
     def column(self, variable: Variable, found: Label) -> Column:
         def place(record: int, row: int) -> str:
@@ -76,11 +94,27 @@ class _Selection:
             within = ", ".join(str(indices.get(name, 0)) for name in variable.dimensions)
             return f"{variable.name}[{within}]" if within else str(variable.name)
 
-        def load() -> FloatArray:
-            values, bad = self.values(variable), self.flagged.get(variable.name)
-            return values if bad is None else np.where(bad, np.nan, values)
+        return Column(found, cache(partial(self.values, variable)), place)
 
-        return Column(found, cache(load), place)
+    def records(self, group: Group, chosen: bool, request: Request) -> Records:
+        """Return the chosen records with their times and names."""
+        keys, clocks = {}, []
+        for variable in group.variables.values():
+            found, is_text = label(variable.name, request.columns), not netcdf.is_numeric(variable)
+            dimensions = variable.dimensions[:-1] if variable.dtype == "S1" else variable.dimensions
+            is_clock = found.role == TIME or " since " in netcdf.unit_of(variable)
+            is_case = chosen and (variable.name == self.across or (is_text and found.role in (CASE, IGNORE)))
+            if dimensions == (self.across,) * bool(self.across) and is_clock and not is_text:
+                clocks.append(variable)
+            elif dimensions == (self.across,) * bool(self.across) and (is_clock or is_case):
+                cells = netcdf.texts(variable)
+                keys[Label(found.name, TIME if is_clock else CASE)] = [cells[n - 1] for n in self.numbers]
+        records = replace(keyed(keys, self.numbers, request), chosen=chosen)
+        if not clocks or not request.timed:
+            return records
+        clock = min(clocks, key=lambda each: each.name != self.across)
+        times, unit = netcdf.times(clock, self.values(clock).ravel())
+        return replace(records, times=times, time_unit=unit)
 
     def values(self, variable: Variable) -> FloatArray:
         """Return the chosen values by (record, size)."""
@@ -98,16 +132,6 @@ class _Selection:
             return values.reshape(1, values.size)
         by_record = np.moveaxis(values, order.index(self.across), 0)[np.subtract(self.numbers, first + 1)]
         return by_record.reshape(len(self.numbers), self.count if self.along in order else 1)
-
-
-def _without_bad(selection: _Selection, amount: Variable, flags: Variable, request: Request) -> _Selection:
-    """Leave out the records that are flagged bad as a whole, and mark the bad channels of the others."""
-    numbers = selection.numbers
-    bad, reasons = quality.bad_values(flags, selection.values(flags), request)
-    bad = np.broadcast_to(bad, (len(numbers), bad.shape[1]))
-    whole = bad.all(axis=1, keepdims=True)
-    kept = request.unflagged(numbers, dict.fromkeys(np.compress(whole.ravel(), numbers), reasons), flags.name)
-    return replace(selection, numbers=kept, flagged={amount.name: (bad & ~whole)[np.isin(numbers, kept)]})
 
 
 def _labelled(group: Group, request: Request) -> _Labelled:
@@ -133,14 +157,18 @@ def _label(variable: Variable, request: Request) -> Label:
         quantity = ROLES[found.role]
         if quantity.find(found.unit) != quantity.find(unit):
             raise ValueError(f"the name of {variable.name!r} and its unit attribute {unit!r} disagree")
-    description = "; ".join(filter(None, (netcdf.attribute(variable, name) for name in _DESCRIPTIONS)))
+    description = "; ".join(filter(None, (netcdf.attribute(variable, name) for name in meaning.DESCRIPTIONS)))
     return replace(found, unit=unit or found.unit, description=description)
 
 
+def _counts_records(dimension: str) -> bool:
+    return label(dimension, {}).role in (TIME, CASE)
+
+
 def _row_dimension(variable: Variable) -> str:
-    """Return the last dimension that is not time or of length one, if there is such; "" for a scalar."""
+    """Return the last dimension that is not of times, levels or length one, if there is such; "" for a scalar."""
     dimensions = reversed(list(zip(variable.dimensions, variable.shape, strict=True)))
-    return str(min(dimensions, key=lambda d: (d[0].lower() == "time", d[1] == 1), default=("", 1))[0])
+    return str(min(dimensions, key=lambda d: (_counts_records(d[0]), d[1] == 1), default=("", 1))[0])
 
 
 def _size(labelled: _Labelled) -> tuple[Variable, Label]:
@@ -177,7 +205,7 @@ def _record_dimension(used: _Labelled, along: str, count: int) -> tuple[str, int
                 f"{variable.name!r} is one value for {count} rows, and may be their total; if each row has "
                 f"this amount, say so with --column {variable.name}={found.role}"
             )
-        if found.role in ROLES and along in variable.dimensions:
+        if found.role in ROLES and (along in variable.dimensions or not along):
             others |= dict(zip(variable.dimensions, variable.shape, strict=True))
     others.pop(along, None)
     if len(varying := [name for name, length in others.items() if length != 1]) > 1:
@@ -208,28 +236,11 @@ def _account_for_others(unused: _Labelled, along: str, across: str, request: Req
         )
 
 
-def _times(group: Group, selection: _Selection, request: Request) -> tuple[list[Time], str]:
-    """Return the chosen records' times, and their unit if they are numbers."""
-    candidates = [
-        variable
-        for variable in group.variables.values()
-        if variable.dimensions == (selection.across,) * bool(selection.across)
-        and (" since " in netcdf.unit_of(variable) or label(variable.name, request.columns).role == "time")
-    ]
-    if not candidates or not request.timed:
-        return [None] * len(selection.numbers), ""
-    variable = min(candidates, key=lambda each: each.name != selection.across)
-    if not netcdf.is_numeric(variable):
-        cells = np.ravel(variable[...])[np.subtract(selection.numbers, 1)]
-        return parse_times([str(cell) for cell in cells], request), ""
-    return netcdf.times(variable, selection.values(variable).ravel())
-
-
 def _title(group: Group, size: Variable, amount: Variable) -> str:
     """Return what the file says of the table outside its variables' names and descriptions."""
     general = ("title", "summary", "comment", "instrument", "diameter", "size")
     remarks = [str(group.getncattr(name)) for name in group.ncattrs() if name.lower().startswith(general)]
     for variable in (size, amount):
-        others = (variable.getncattr(name) for name in variable.ncattrs() if name not in _DESCRIPTIONS)
+        others = (variable.getncattr(name) for name in variable.ncattrs() if name not in meaning.DESCRIPTIONS)
         remarks += [remark for remark in others if isinstance(remark, str)]
     return "\n".join([*remarks, *size.dimensions])

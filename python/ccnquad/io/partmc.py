@@ -10,13 +10,13 @@ import numpy as np
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.io import composition, netcdf
-from ccnquad.io.columns import Label
 from ccnquad.io.composition import Species, particle_place
 from ccnquad.io.netcdf import Group, Variable
 from ccnquad.io.request import Request
 from ccnquad.io.series import Records, Series, particle_series
 from ccnquad.io.table import Column, check_length, temperatures
-from ccnquad.io.units import words
+from ccnquad.labels.columns import Label
+from ccnquad.labels.units import words
 
 _SLAB_VALUES = 2**18
 _MAX_SPECIES = 10_000
@@ -107,16 +107,14 @@ def _bins(group: Group, records: Records, request: Request) -> Series:
             "this sectional output is of fractal particles, whose bins are not volume-equivalent"
         )
     count = group["aero_number_concentration"].size
-    name, factor = (
-        ("aero_radius_edges", 2) if "aero_radius_edges" in group.variables else ("aero_diam_edges", 1)
-    )
+    name = "aero_radius_edges" if "aero_radius_edges" in group.variables else "aero_diam_edges"
+    factor = 2 if "radius" in name else 1
     edges = factor * checks.in_range(name, _vector(group, name, count + 1, "m"), (1e-30, 1e30), "m")
     if (np.diff(edges) <= 0).any():
         raise ValueError(f"{name!r} must rise")
     per_ln = _vector(group, "aero_number_concentration", count, "1/m^3")
-    number = checks.in_range("aero_number_concentration", per_ln, checks.NUMBER_RANGE) * np.diff(
-        np.log(edges)
-    )
+    per_ln = checks.in_range("aero_number_concentration", per_ln, checks.NUMBER_RANGE)
+    number = per_ln * np.diff(np.log(edges))
     mass = _by_species(group, "aero_mass_concentration", "kg/m^3")
     masses = np.moveaxis(netcdf.floats(mass), mass.dimensions.index("aero_species"), 0)
     if masses.shape[1] != count:
@@ -130,9 +128,8 @@ def _bins(group: Group, records: Records, request: Request) -> Series:
             "this sectional output has particles with no dry mass, and so no dry diameter or kappa"
         )
     filled = dry_volume > 0
-    kappa = (
-        np.array([value for _, value in dry.values()]) @ volumes[list(dry)] / np.where(filled, dry_volume, 1)
-    )
+    kappa = np.array([value for _, value in dry.values()]) @ volumes[list(dry)]
+    kappa /= np.where(filled, dry_volume, 1)
     drying = np.cbrt(np.divide(dry_volume, volume, out=np.ones(count), where=filled))
     given = request.replacing_kappa()
     return Series(
@@ -174,12 +171,9 @@ def _scalar(group: Group, name: str, default: float) -> float:
 
 
 def _particles_of(group: Group, level: int) -> range:
+    levels = group["n_parts"].size
     start, count = (
-        int(
-            checks.scalar(
-                f"{name}[{level}]", _vector(group, name, group["n_parts"].size)[level], (least, 2.0**62)
-            )
-        )
+        int(checks.scalar(f"{name}[{level}]", _vector(group, name, levels)[level], (least, 2.0**62)))
         for name, least in (("part_start_index", 1), ("n_parts", 0))
     )
     return range(start - 1, start - 1 + count)
@@ -191,9 +185,7 @@ def _temperature(group: Group, level: int | None, request: Request) -> float:
         return request.default_temperature()
     index = level if level is not None and variable.shape == group["n_parts"].shape else ...
     label = Label("temperature", "temperature", netcdf.unit_of(variable) or "K")
-    column = Column(
-        label, lambda: netcdf.floats(variable, index).reshape(1, -1), lambda *_: "the temperature"
-    )
+    column = Column(label, lambda: netcdf.floats(variable, index).reshape(1, -1), "the temperature".format)
     return float(temperatures(column, request)[0])
 
 

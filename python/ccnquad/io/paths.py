@@ -15,20 +15,7 @@ from ccnquad.io.scan_layout import find_scans
 DATA_SUFFIXES = (".nc", ".nc4", ".cdf", ".csv", ".tsv")
 # In a folder these may as well be notes or a model's settings, so their content decides.
 _DOUBTFUL_SUFFIXES = (".txt", ".dat", ".sum", ".tab", ".asc")
-_NO_DATA_SUFFIXES = (
-    ".md",
-    ".rst",
-    ".html",
-    ".pdf",
-    ".png",
-    ".svg",
-    ".py",
-    ".sh",
-    ".toml",
-    ".json",
-    ".log",
-    ".spec",
-)
+_NO_DATA = re.compile(r"(?i)(?:^|/)\.|\.(?:md|rst|html|pdf|png|svg|py|sh|toml|json|log|spec)$")  # Or hidden
 _HEAD_BYTES = 2**18
 
 # The netCDF library fetches such paths, also after leading [options]. pathlib leaves one slash of two.
@@ -52,9 +39,8 @@ def local_file(path: PathLike) -> Path:
     """Return the absolute path of a regular file, which no library can take for a URL."""
     found = _existing(path)
     if not found.is_file():
-        raise ValueError(
-            f"{path}: this is {'a folder' if found.is_dir() else 'a pipe or device'}, not a file"
-        )
+        kind = "a folder" if found.is_dir() else "a pipe or device"
+        raise ValueError(f"{path}: this is {kind}, not a file")
     return found.resolve()
 
 
@@ -68,9 +54,8 @@ def input_files(paths: Iterable[PathLike]) -> list[Path]:
     for path in map(_existing, paths):
         found = _data_files(path) if path.is_dir() else [path]
         if not found:
-            raise ValueError(
-                f"{path}: the folder holds no data files ({', '.join(DATA_SUFFIXES + _DOUBTFUL_SUFFIXES)})"
-            )
+            suffixes = ", ".join(DATA_SUFFIXES + _DOUBTFUL_SUFFIXES)
+            raise ValueError(f"{path}: the folder holds no data files ({suffixes})")
         for file in found:
             files.setdefault(Path(os.path.realpath(file)), file)
     return list(files.values())
@@ -82,11 +67,7 @@ def _data_files(folder: Path) -> list[Path]:
     others = []
     for path in sorted(folder.rglob("*")):
         suffix, relative = path.suffix.lower(), path.relative_to(folder)
-        if (
-            path.is_dir()
-            or suffix in _NO_DATA_SUFFIXES
-            or any(part.startswith(".") for part in relative.parts)
-        ):
+        if path.is_dir() or _NO_DATA.search(relative.as_posix()):
             continue
         if suffix in DATA_SUFFIXES:
             (results if _is_result(path) else data).append(path)

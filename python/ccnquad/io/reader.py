@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ccnquad._support import notices
 from ccnquad._support.atomic import PathLike
-from ccnquad.io import foreign, layout, netcdf, partmc, result_file, text, writer
+from ccnquad.io import foreign, layout, netcdf, partmc, quality, result_file, text, writer
 from ccnquad.io.aero_state import is_aero_state, read_aero_state
 from ccnquad.io.distributions import table_series
 from ccnquad.io.netcdf import Group
@@ -16,8 +16,8 @@ from ccnquad.io.request import Request, check_version, listed, new_request
 from ccnquad.io.scan_layout import find_scans
 from ccnquad.io.scan_table import scan_tables
 from ccnquad.io.series import Records, Series, average, particle_series
-from ccnquad.io.table import check_length
-from ccnquad.io.text_table import text_tables
+from ccnquad.io.table import Table, check_length
+from ccnquad.io.text_table import text_tables, with_stated_temperature
 from ccnquad.io.times import Time
 from ccnquad.population import Population
 
@@ -81,20 +81,7 @@ def read(
     ValueError
         If the input is missing, damaged, impossible or ambiguous.
     """
-    request = new_request(
-        False,
-        temperature=temperature,
-        kappa=kappa,
-        diameter_unit=diameter_unit,
-        number_unit=number_unit,
-        temperature_unit=temperature_unit,
-        columns=columns,
-        kind=kind,
-        decimal=decimal,
-        group=group,
-        record=record,
-        composition=composition,
-    )
+    request = new_request(False, **{name: value for name, value in locals().items() if name != "source"})
     found = read_source(source, request)
     with request.naming(_name(source)):
         if (count := sum(map(len, found))) != 1:
@@ -120,15 +107,16 @@ def read_series(source: PathLike, *, record: int | str = "all", **options: Any) 
     Returns
     -------
     iterator of (number, time, population)
-        ``time`` is a ``datetime`` if the file gives a date, else its number or text, or None.
+        ``time`` is a ``datetime`` if the file gives a date, else its number or text, else the name of the
+        record's case, or None.
     """
     request = new_request(True, record=record, **options)
     found = read_source(source, request)
     _warn(request)
     return (
-        Record(series.records.numbers[at], series.records.times[at], series.population(at))
+        Record(number, series.records.case(at) or None if time is None else time, series.population(at))
         for series in found
-        for at in range(len(series))
+        for at, (number, time) in enumerate(zip(series.records.numbers, series.records.times, strict=True))
     )
 
 
@@ -170,9 +158,8 @@ def read_source(source: Any, request: Request) -> list[Series]:
 
 def _as_one(populations: Sequence[Population], weights: Sequence[int], records: Records) -> Series:
     mean = average(populations, weights)
-    return particle_series(
-        mean.dry_diameter, mean.kappa, mean.number, mean.temperature, records, mean.composition
-    )
+    points = mean.dry_diameter, mean.kappa, mean.number
+    return particle_series(*points, mean.temperature, records, mean.composition)
 
 
 def _read_file(path: PathLike, request: Request) -> tuple[list[Series], partmc.Origin | None]:
@@ -191,15 +178,12 @@ def _read_file(path: PathLike, request: Request) -> tuple[list[Series], partmc.O
                     found = _read_other_netcdf(group, own)
         # In a folder of series, a day without data costs only that day.
         if not found and not (own.timed and own.record == "all"):
-            raise ValueError(
-                f"no record is left to read: {'; '.join(map(own.worded, dict.fromkeys(own.losses)))}"
-            )
+            causes = "; ".join(map(own.worded, dict.fromkeys(own.losses)))
+            raise ValueError(f"no record is left to read: {causes}")
         if own.composition and any(series.composition is None for series in found):
             raise ValueError("only PartMC's particles have a composition, and this file holds none")
         if own.record == "mean" and found[0].records.chosen:
-            found = [
-                _as_one([series.mean() for series in found], [len(series) for series in found], Records())
-            ]
+            found = [_as_one([series.mean() for series in found], [*map(len, found)], Records())]
     return found, origin
 
 
@@ -216,12 +200,18 @@ def _read_text(lines: Sequence[str], request: Request) -> list[Series]:
     header = layout.find_header(lines, request.columns)
     # The rows of a table may look like a header of sizes, but the lines above it do not.
     if scans := find_scans(lines, header.line + 1 if header and header.fits else len(lines), request.columns):
-        tables = scan_tables(lines, *scans, request)
+        header, tables = scans[0], scan_tables(lines, *scans, request)
     elif header:
         tables = text_tables(lines, header, request)
     else:
         raise foreign.unknown_text(lines)
-    return [series for table in tables for series in table_series(table, request)]
+    above = lines[: header.line]
+    return _series([with_stated_temperature(each, above, request) for each in tables], request)
+
+
+def _series(tables: Sequence[Table], request: Request) -> list[Series]:
+    kept = filter(len, quality.without_flagged(tables, request))
+    return [series for table in kept for series in table_series(table, request)]
 
 
 def _choose_group(root: Group, request: Request) -> Group:
@@ -256,5 +246,5 @@ def _read_other_netcdf(group: Group, request: Request) -> list[Series]:
     if not (is_table and request.columns):
         foreign.refuse_model_output(group.variables)
     if not is_table:
-        raise foreign.unknown_netcdf(group.variables)
-    return table_series(netcdf_table(group, request), request)
+        raise foreign.unknown_netcdf({name: netcdf.unit_of(each) for name, each in group.variables.items()})
+    return _series([netcdf_table(group, request)], request)

@@ -1,37 +1,48 @@
 """What the user asked of one read, and the notes that the read leaves for them."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
 from ccnquad._support import checks
-from ccnquad.io import units
-from ccnquad.io.columns import ALL_ROLES, same_name
+from ccnquad.labels.columns import ALL_ROLES, same_name
+from ccnquad.labels.units import (
+    CONCENTRATION,
+    LENGTH,
+    PER_LENGTH,
+    TEMPERATURE,
+    Quantity,
+    Unit,
+    kelvin,
+    unsigned,
+)
 
 KINDS = ("particles", "modes", "bins")
 DECIMALS = ("point", "comma")
+_MARKS = {".": "point", ",": "comma"}
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+_UNITS = {"diameter": [LENGTH], "number": [CONCENTRATION, PER_LENGTH], "temperature": [TEMPERATURE]}
 
 
 @dataclass(frozen=True)
 class Request:
-    """The checked options of ``read``. Notes become warnings once the read has succeeded."""
+    """The options of ``read``, which `new_request` checks. Notes become warnings once the read has succeeded."""
 
-    temperature: float | None
-    kappa: float | None
-    units: Mapping[units.Quantity, units.Unit]
-    columns: Mapping[str, str]
-    kind: str | None
-    decimal: str | None
-    group: str | None
-    record: str | None
-    date_order: str | None
-    composition: Any
     timed: bool
     """Whether the records' times are wanted."""
+    units: Mapping[Quantity, Unit]
+    columns: Mapping[str, str]
+    temperature: float | None = None
+    kappa: float | None = None
+    kind: str | None = None
+    decimal: str | None = None
+    group: str | None = None
+    record: str | None = None
+    date_order: str | None = None
+    composition: Any = False
     notes: list[str] = field(default_factory=list)
     troubles: dict[str, list[int]] = field(default_factory=dict)
     """The records that each trouble touches, so that it is named once."""
@@ -57,11 +68,8 @@ class Request:
         """Return the numbers, from 1, that are chosen among ``count`` scans, times or levels."""
         if count == 0:
             raise ValueError(f"the file holds no {what}")
-        if (
-            self.record == "all"
-            or (self.record == "mean" and can_average)
-            or (self.record, count) == (None, 1)
-        ):
+        is_all = self.record == "all" or (self.record == "mean" and can_average)
+        if is_all or (self.record, count) == (None, 1):
             return list(range(1, count + 1))
         spans = _spans(self.record) if self.record not in (None, "mean") else []
         if spans and max(span[-1] for span in spans) <= count:
@@ -78,17 +86,6 @@ class Request:
             trouble = f"{trouble}, and left out" if lost else trouble
             self.troubles.setdefault(trouble, []).extend(numbers)
             self.losses.extend([trouble] * lost)
-
-    def unflagged(self, records: Sequence[int], flags: Mapping[int, str], column: str) -> list[int]:
-        """Return the ``records`` that ``column`` does not flag as bad; all of them, if it flags all."""
-        good = [record for record in records if record not in flags]
-        reasons = "; ".join(list(dict.fromkeys(flags[record] for record in records if record in flags))[:4])
-        trouble = (
-            f"flagged bad in {column!r} ({reasons[:300]}; --column {column + '=ignore'!r} drops the flags)"
-        )
-        flagged = (record for record in records if record in flags)
-        self.report(trouble if good else f"{trouble}, but read for want of others", flagged, lost=bool(good))
-        return good or list(records)
 
     def worded(self, trouble: str) -> str:
         """Return one trouble with its records, such as "records 2-4, 9: cut short, and left out"."""
@@ -111,60 +108,39 @@ class Request:
         self.notes.extend(f"{name}: {note}" for note in notes)
 
 
-def new_request(
-    timed: bool,
-    *,
-    temperature: float | str | None = None,
-    kappa: float | None = None,
-    diameter_unit: str | None = None,
-    number_unit: str | None = None,
-    temperature_unit: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    kind: str | None = None,
-    decimal: str | None = None,
-    group: str | None = None,
-    record: int | str | None = None,
-    date_order: str | None = None,
-    composition: Any = False,
-) -> Request:
+def new_request(timed: bool, *, columns: Mapping[str, str] | None = None, **options: Any) -> Request:
     """Check the options of ``read``."""
-    per_length = units.PER_LENGTH.find(str(number_unit)) and not units.CONCENTRATION.find(str(number_unit))
-    given = {}
-    for quantity, spelling in (
-        (units.LENGTH, diameter_unit),
-        (units.PER_LENGTH if per_length else units.CONCENTRATION, number_unit),
-        (units.TEMPERATURE, temperature_unit),
-    ):
-        if spelling is not None:
-            if (unit := quantity.find(str(spelling))) is None:
-                raise ValueError(f"the unit {spelling!r} is not known; give {quantity.choices}")
-            given[quantity] = unit
+    given = {name: value for name, value in options.items() if value is not None}
+    units: dict[Quantity, Unit] = {}
+    for what, quantities in _UNITS.items():
+        if (spelling := given.pop(f"{what}_unit", None)) is not None:
+            forms = [str(spelling), unsigned(str(spelling))] if what == "number" else [str(spelling)]
+            if not (found := {each: unit for each in quantities for unit in map(each.find, forms) if unit}):
+                raise ValueError(f"the unit {spelling!r} is not known; give {quantities[0].choices}")
+            units |= found
     if not isinstance(columns, Mapping | None):
         raise ValueError("columns must map each column's name to its role")
     roles = {same_name(str(name)): str(role).lower() for name, role in (columns or {}).items()}
     for name, role in roles.items():
         _choice(f"the role of column {name!r}", role, ALL_ROLES)
-    if record not in (None, "all", "mean"):
-        _spans(str(record))
-    if composition and kappa is not None:
+    if given.get("composition") and "kappa" in given:
         raise ValueError("a composition has its species' own κ; drop kappa or composition")
-    return Request(
-        temperature=None if temperature is None else units.kelvin(temperature, given.get(units.TEMPERATURE)),
-        kappa=None if kappa is None else checks.scalar("kappa", kappa, checks.KAPPA_RANGE),
-        units=given,
-        columns=roles,
-        kind=_choice("kind", kind, KINDS),
-        decimal=_choice("decimal", {".": "point", ",": "comma"}.get(str(decimal), decimal), DECIMALS),
-        group=None if group is None else str(group),
-        record=None if record is None else str(record),
-        date_order=_choice("date_order", date_order, DATE_ORDERS),
-        composition=composition,
-        timed=timed and record != "mean",
-    )
+    checked: dict[str, Callable[[Any], Any]] = {
+        "temperature": lambda value: kelvin(value, units.get(TEMPERATURE)),
+        "kappa": lambda value: checks.scalar("kappa", value, checks.KAPPA_RANGE),
+        "kind": lambda value: _choice("kind", value, KINDS),
+        "decimal": lambda value: _choice("decimal", _MARKS.get(str(value), value), DECIMALS),
+        "date_order": lambda value: _choice("date_order", value, DATE_ORDERS),
+        "composition": lambda value: value,
+    }
+    given = {name: checked.get(name, str)(value) for name, value in given.items()}
+    if given.get("record", "all") not in ("all", "mean"):
+        _spans(given["record"])
+    return Request(timed and given.get("record") != "mean", units, roles, **given)
 
 
-def _choice(name: str, value: str | None, choices: Sequence[str]) -> str | None:
-    if value is not None and value not in choices:
+def _choice(name: str, value: str, choices: Sequence[str]) -> str:
+    if value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(choices)}, not {value!r}")
     return value
 

@@ -65,14 +65,18 @@ class Results:
 
     def stacked(self, name: str) -> FloatArray:
         """Return a curve, the number or the temperature of all records."""
-        return np.concatenate(
-            [each.curves[name] if name in CURVES else getattr(each, name) for each in self.spectra]
-        )
+        parts = [each.curves[name] if name in CURVES else getattr(each, name) for each in self.spectra]
+        return np.concatenate(parts)
 
     @property
     def times(self) -> list[Time]:
         """Of all records."""
         return [time for each in self.spectra for time in each.records.times]
+
+    @property
+    def cases(self) -> list[str]:
+        """The names of all records, or "" for each that has none."""
+        return [each.records.case(at) for each in self.spectra for at in range(each.number.size)]
 
     @property
     def time_unit(self) -> str:
@@ -103,7 +107,7 @@ def seconds_since_1970(time: datetime) -> float:
 def _records(results: Results) -> Iterator[tuple[Spectra, int, list[dict[str, list[float]]], dict[str, Any]]]:
     """Yield each record's place, its lists along each axis and its single values, by their names in text."""
     numbered = any(each.records.chosen for each in results.spectra)
-    timed = any(time is not None for time in results.times)
+    timed, named = any(time is not None for time in results.times), any(results.cases)
     with_unit = any(isinstance(time, float) for time in results.times)
     keys = {
         f"{axis}_{_IN_KEYS[_AXIS_UNITS[axis]]}": (
@@ -124,6 +128,7 @@ def _records(results: Results) -> Iterator[tuple[Spectra, int, list[dict[str, li
                 "moment_set": results.moment_set,
                 "format_version": SPECTRUM_VERSION,
                 **({"record": record} if numbered else {}),
+                **({"case": each.records.case(at)} if named else {}),
                 **({"time": written(time)} if timed else {}),
                 **({"time_unit": each.records.time_unit} if with_unit else {}),
                 **({"pressure_Pa": results.pressure} if "updraft" in results.axes else {}),
@@ -172,9 +177,8 @@ def _write_csv(results: Results, path: PathLike) -> None:
             if not done:
                 writer.writerow(["file", *spectrum, *facts, *(key for along in cloud for key in along)])
             name, *cells = map(csv_cell, [each.file, *facts.values()])
-            for levels, *drops in product(
-                *(zip(*along.values(), strict=True) for along in (spectrum, *cloud))
-            ):
+            rows = (zip(*along.values(), strict=True) for along in (spectrum, *cloud))
+            for levels, *drops in product(*rows):
                 writer.writerow([name, *levels, *cells, *(drops[0] if drops else ())])
 
 
@@ -189,6 +193,8 @@ def _write_netcdf(results: Results, path: PathLike, source: str) -> None:
         root.createVariable("input_record", "i4", ("record",)).long_name = "record in the input file, from 1"
         root["input_record"][:] = numbers
         _add_times(root, results)
+        if any(results.cases):
+            _add_text(root, "case", "name of the record in the input file", results.cases)
         labels = list(root.variables)
         for axis, values in results.axes.items():
             # CF wants a coordinate strictly monotonic.
@@ -204,12 +210,8 @@ def _write_netcdf(results: Results, path: PathLike, source: str) -> None:
             add_variable(root, "pressure", (), results.pressure, "Pa", "air pressure")
         most = max(1, *(each.quadrature.shape[2] for each in spectra))
         root.createDimension("point", most)
-        points = np.concatenate(
-            [
-                np.pad(each.quadrature, [(0, 0), (0, 0), (0, most - each.quadrature.shape[2])])
-                for each in spectra
-            ]
-        )
+        room = [[(0, 0), (0, 0), (0, most - each.quadrature.shape[2])] for each in spectra]
+        points = np.concatenate([*map(np.pad, (each.quadrature for each in spectra), room)])
         for at, (_, name, unit, description, _) in enumerate(POINT_FIELDS):
             padded = np.ma.array(points[:, at], mask=points[:, 2] == 0)
             add_variable(root, name, ("record", "point"), padded, unit, f"quadrature: {description}")
@@ -227,21 +229,16 @@ def _add_text(root: Group, name: str, description: str, values: Sequence[str]) -
 def _add_times(root: Group, results: Results) -> None:
     times = results.times
     known = [time for time in times if time is not None]
-    if all(isinstance(time, datetime) for time in known):
+    if all(isinstance(time, float) for time in known):
+        values, unit = [time if isinstance(time, float) else np.nan for time in times], results.time_unit
+    elif all(isinstance(time, datetime) for time in known):
         values = [seconds_since_1970(time) if isinstance(time, datetime) else np.nan for time in times]
         unit = "seconds since 1970-01-01 00:00:00"
-    elif all(isinstance(time, float) for time in known):
-        values, unit = (
-            [time if isinstance(time, float) else np.nan for time in times],
-            results.time_unit or "1",
-        )
     else:
-        _add_text(
-            root, "time", "time as written", ["" if time is None else str(written(time)) for time in times]
-        )
-        return
+        cells = ["" if time is None else str(written(time)) for time in times]
+        return _add_text(root, "time", "time as written", cells)
     if known:
-        add_variable(root, "time", ("record",), np.ma.masked_invalid(values), printable(unit), "time")
+        add_variable(root, "time", ("record",), np.ma.masked_invalid(values), printable(unit or "1"), "time")
 
 
 def read_quadratures(root: Group, request: Request) -> list[Series]:
@@ -257,12 +254,12 @@ def read_quadratures(root: Group, request: Request) -> list[Series]:
     clock, given, found = root.variables.get("time"), request.replacing_kappa(), []
     timed = clock is not None and netcdf.is_numeric(clock) and clock.shape == temperatures.shape
     times, unit = netcdf.times(clock, netcdf.floats(clock)) if timed else ([None] * len(temperatures), "")
+    names = netcdf.texts(root["case"]) if "case" in root.variables else []
     for number in numbers:
         points = np.array([field[number - 1] for field in fields])
         diameter, kappa, weight = points[:, ~np.isnan(points).all(axis=0)]
         temperature = request.temperature or temperatures[number - 1]
-        records = Records([number], [times[number - 1]], unit, len(temperatures) > 1)
-        found.append(
-            particle_series(diameter, kappa if given is None else given, weight, temperature, records)
-        )
+        records = Records([number], [times[number - 1]], unit, len(times) > 1, names[number - 1 : number])
+        kappa = kappa if given is None else given
+        found.append(particle_series(diameter, kappa, weight, temperature, records))
     return found

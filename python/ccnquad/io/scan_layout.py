@@ -3,15 +3,15 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, pairwise, takewhile, zip_longest
 
 from ccnquad.io import layout, text
-from ccnquad.io.columns import CASE, FLAG, IGNORE, SIZE_ROLES, TIME, TOTAL, Label, label, same_name
 from ccnquad.io.layout import Header, Row
 from ccnquad.io.request import Request
 from ccnquad.io.times import looks_like_time
-from ccnquad.io.units import LENGTH, words
+from ccnquad.labels.columns import CASE, FLAG, IGNORE, SIZE_ROLES, TIME, TOTAL, Label, label, same_name
+from ccnquad.labels.units import LENGTH
 
 AIM_SETTINGS = ("Channels/Decade", "Units", "Weight")
 """The lines above the header by which TSI's Aerosol Instrument Manager says what its channels hold."""
@@ -23,11 +23,10 @@ _NOTHING = re.compile(r"(?i)[0.,+e]*|nan")
 _VALUE = r"[0-9]+(?:[.,][0-9]*)?(?:[eE][-+]?[0-9]+)?"
 _CHANNEL = re.compile(rf"(?P<prefix>.*?)(?P<size>{_VALUE})(?: ?[-–] ?(?P<upper>{_VALUE}))?[ _]?(?P<unit>\D*)")
 _BARE_PREFIX = re.compile(r"(?i)(?:x|_|dp?[ _=]*|dn\D*(?:10\D+)?)?")
-_BESIDE = {
-    FLAG: "status flags?|instrument errors|detector status|classifier errors|(?:qc |quality )?flag|qc",
-    TOTAL: "total (?:n |number )?conc.*|(?:total|n ?tot(?:al)?)(?: cm ?3)?",
-}
-_USED = (TIME, FLAG, TOTAL, LOST_SIZE, "kappa", "temperature")
+_TOTAL = re.compile(
+    r"(?:total (?:n |number )?conc|(?:total(?: n| number)?|sum|n ?tot(?:al)?)(?: 1| per)?(?: cm|$)).*"
+)
+_USED = (TIME, CASE, FLAG, TOTAL, LOST_SIZE, "kappa", "temperature")
 _AIM_HEADER = re.compile("(?i)sample #|scan number")
 _DAMAGED = "the list of channels is cut short or damaged"
 
@@ -67,9 +66,9 @@ class Block:
     cells: dict[int, list[str]] = field(default_factory=dict)
     """The cells of those columns beside the channels that are used."""
 
-    def columns(self, role: str) -> list[int]:
-        """Return the positions of the columns that have ``role``."""
-        return [at for at, found in self.beside.items() if found.role == role]
+    def columns(self, *roles: str) -> list[int]:
+        """Return the positions of the columns that have any of ``roles``."""
+        return [at for at, found in self.beside.items() if found.role in roles]
 
 
 def find_scans(
@@ -83,9 +82,8 @@ def find_scans(
                 continue  # The rows may have narrower gaps.
             header = Header(names, delimiter, index, index + 1)
             rows = chain([(index + 1, names)], layout.rows(lines, index + 1, delimiter))
-            if (channels := _channels(names)) and _heads_scans(
-                channels, lines[index + 1 : index + 3], chosen
-            ):
+            channels = _channels(names)
+            if channels and _heads_scans(channels, lines[index + 1 : index + 3], chosen):
                 return header, rows
             if (later := names[1 : layout.filled(names)]) and (
                 (_AIM_HEADER.fullmatch(names[0]) and all(map(str.isdecimal, later)))
@@ -96,7 +94,7 @@ def find_scans(
     return None
 
 
-def _channels(names: list[str]) -> Channels | None:
+def _channels(names: list[str], above: Sequence[list[str]] = ()) -> Channels | None:
     """Return the channels if ``names`` are some words for the scans, then three or more sizes in order."""
     cells = {at: cell for at, name in enumerate(names) if (cell := _channel(name))}
     if len(cells) < 3:
@@ -110,11 +108,15 @@ def _channels(names: list[str]) -> Channels | None:
     lead = [name for name in names[: run[0]] if not _NOTHING.fullmatch(name)]
     if len(run) < 3 or not run[0] or any(text.is_number(name) or looks_like_time(name) for name in lead):
         return None
-    if not style[1] and [sizes[at] for at in run] == list(range(1, len(run) + 1)):
-        return None  # These count the channels, or the scans.
+    if (style[0] or not style[1]) and [sizes[at] for at in run] == list(range(1, len(run) + 1)):
+        return None  # These count the channels, the scans or the modes.
     if run[-1] - run[0] >= len(run):
         raise ValueError(f"{_DAMAGED}: its sizes are not all written alike")
     lower, upper = ([cells[at][part] for at in run if cells[at][part]] for part in ("size", "upper"))
+    # Columns to the right may be named in the line above, with the unit over their values.
+    over = above[-1] if above else []
+    titles = [f"{title} {unit}" * unit.startswith("[") for title, unit in pairwise(["", *over])]
+    names = names[: layout.filled(names)] + titles[layout.filled(names) :]
     return Channels(names[: layout.filled(names)], slice(run[0], run[-1] + 1), lower, upper, *style[:2])
 
 
@@ -122,11 +124,8 @@ def _channel(name: str) -> re.Match[str] | None:
     cell = _CHANNEL.fullmatch(name) if len(name) < 60 else None
     if not cell or not _value(cell["size"]) or re.search("(?i)pm[ _]?$|[<>] ?$", cell["prefix"]):
         return None
-    return (
-        cell
-        if (LENGTH.find(cell["unit"]) if cell["unit"] else _BARE_PREFIX.fullmatch(cell["prefix"]))
-        else None
-    )
+    is_size = LENGTH.find(cell["unit"]) if cell["unit"] else _BARE_PREFIX.fullmatch(cell["prefix"])
+    return cell if is_size else None
 
 
 def _style(cell: re.Match[str]) -> tuple[str, str, bool]:
@@ -168,14 +167,14 @@ def _turned(rows: Iterator[Row], keys_above: Sequence[str]) -> Iterator[Row]:
 def blocks_of(lines: Sequence[str], header: Header, rows: Iterator[Row], request: Request) -> list[Block]:
     """Gather the scans, in a new block wherever a repeated header differs from the one before."""
     above = [layout.split(layout.uncommented(line), header.delimiter) for line in lines[: header.line]]
-    if not (channels := _channels(next(rows)[1])):
+    if not (channels := _channels(next(rows)[1], above)):
         raise ValueError(_DAMAGED)
     blocks, above = [_new_block(channels, above, None, request)], []
     for line, cells in rows:
         block = blocks[-1]
         # A header starts like the one before, or with AIM's own words.
         may_head = cells[0] == block.channels.names[0] or _AIM_HEADER.fullmatch(cells[0])
-        if may_head and (again := _channels(cells)):
+        if may_head and (again := _channels(cells, above)):
             new, above = _new_block(again, above, block, request), []
             request.report("below a repeated header", [new.first])
             blocks += [new] * ((new.channels, new.aim) != (block.channels, block.aim))
@@ -183,6 +182,8 @@ def blocks_of(lines: Sequence[str], header: Header, rows: Iterator[Row], request
             raise ValueError(f"line {line} ({cells[0]}) sums up the others; delete it")
         elif _is_scan(cells, block.channels):
             _add_scan(block, cells, header.delimiter)
+        elif not (block.scans or any(cells[block.channels.at])) and label(cells[0], {}).role == TIME:
+            block.beside[0] = replace(block.beside[0], unit=label(cells[0], {}).unit)  # As in Elapsed [s]
         else:
             (above if block.scans else block.preamble).append(cells)
     return blocks
@@ -201,13 +202,10 @@ def _new_block(channels: Channels, above: list[list[str]], last: Block | None, r
     aim = settings if AIM_SETTINGS[0] in settings else {}
     others = [*range(channels.at.start), *range(channels.at.stop, len(channels.names))]
     beside = {at: _label_beside(channels, at, request.columns) for at in others}
+    is_timed = aim or any(found.role == TIME for found in beside.values())
     if channels.is_sum:
         beside |= {0: Label("time", TIME), 1: Label("total", TOTAL)}
-    elif (
-        not aim
-        and beside[0].role in ("", IGNORE, *SIZE_ROLES)
-        and all(f.role != TIME for f in beside.values())
-    ):
+    elif not is_timed and beside[0].role in ("", IGNORE, *SIZE_ROLES):
         beside[0] = Label(channels.names[0], TIME)
     first = last.first + len(last.scans) if last else 1
     block = Block(channels, above or (last.preamble if last else []), aim, beside, first)
@@ -221,9 +219,8 @@ def _label_beside(channels: Channels, at: int, chosen: Mapping[str, str]) -> Lab
         is_next = at > 0 and at in (channels.at.start - 1, channels.at.stop)
         if is_next and _LIKE_SIZE.fullmatch(name) and not _channel(name):
             return Label(name, LOST_SIZE)
-        for role, known in _BESIDE.items():
-            if re.fullmatch(known, " ".join(words(name))):
-                return Label(name, role)
+        if _TOTAL.fullmatch(same_name(name)):
+            return Label(name, TOTAL, label(name, {same_name(name): "number"}).unit)
     return label(name, chosen)
 
 

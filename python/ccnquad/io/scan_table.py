@@ -9,33 +9,28 @@ from itertools import islice
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
-from ccnquad.io import layout, meaning, text
-from ccnquad.io.columns import CASE, FLAG, IGNORE, SIZE_ROLES, TIME, TOTAL, Label, label
+from ccnquad.io import layout, quality, text
 from ccnquad.io.layout import Header, Row
 from ccnquad.io.request import Request, listed
 from ccnquad.io.scan_layout import AIM_SETTINGS, LOST_SIZE, Block, blocks_of
-from ccnquad.io.series import Records
+from ccnquad.io.series import Records, keyed
 from ccnquad.io.table import Column, Table
-from ccnquad.io.text_table import stated_temperatures
-from ccnquad.io.times import parse_times, time_cells
-from ccnquad.io.units import CONCENTRATION, LENGTH, PER_LENGTH, words
+from ccnquad.labels import meaning
+from ccnquad.labels.columns import CASE, FLAG, IGNORE, SIZE_ROLES, TIME, TOTAL, Label, label
+from ccnquad.labels.units import CONCENTRATION, FACTOR, LENGTH, PER_LENGTH
 
 # The names by which --column knows the body of the table, and the sizes in its header.
 _VALUES, _SIZES = "values", "sizes"
 
-_AIM_AMOUNTS = {
-    "dw dlogdp": "dndlog10d",
-    "concentration dw": "number",
-    "concentration": "number",
-    "dw": "number",
-}
-_GOOD = re.compile(r"(?i)|normal(?: scan)?|ok|good|valid|none|false|[0 .,]+")
 _SIZE_UNIT = re.compile(
-    r"(?i)(?<![a-z])(diameters?|midpoints?|sizes?|radi(?:us|i)|dp)\W{1,3}(?:in )?(nm|[uµμ]?m)\b(?![-⁻^])"
+    r"(?i)(?<![a-z])(diameters?|midpoints?|median|sizes?|radi(?:us|i)|dp)\W{1,3}(?:in )?(nm|[uµμ]?m)\b(?![-⁻^])"
 )
+# A unit per volume or mass of air in running text, with any factor and any mass, surface or volume before it.
 _NUMBER_UNIT = re.compile(
-    r"(?i)(?:\b[kmuµμn]?g ?)?(?:(?<![a-z])(?:c?m|l|kg)\W{0,2}[-⁻]\W?[13¹³]|(?:/|per )(?:c?m\^?[3³]|cc|kg))"
-    r"(?: [nuµμ]?m\W{0,2}[-⁻][1¹]|/[nuµμ]m)?"
+    rf"(?i)(?:{FACTOR.pattern[4:]}[^\s/]*(?: of)? ?|(?<=[(\[])[\d.]+ )?"
+    r"(?:#|particles|\b(?:1|[kmuµμn]?g|[nuµμ]m\^?[23²³]))? ?"
+    r"(?:(?<![a-z])(?:c?m|l|kg)\W{0,2}[-⁻]\W?[13¹³]|(?:/|per )(?:c?m\^?[3³]|cc|kg))"
+    r"(?: [nuµμ]?m\W{0,2}[-⁻][1¹]|/[nuµμ]m)?(?:\W* ?[x×*/] ?1\S*)?"
 )
 _SCANS_FOR_DECIMAL_MARK = 200
 
@@ -48,33 +43,18 @@ def scan_tables(
     layout.note_commented_rows(lines, header, request)
     count = sum(len(block.scans) for block in blocks)
     numbers = request.records(count, "SMPS scans" if blocks[0].aim else "scans")
-    flags: dict[str, dict[int, str]] = {}
-    for block in blocks:
-        for at in block.columns(FLAG):
-            cells = enumerate(block.cells[at], start=block.first)
-            flags.setdefault(block.beside[at].name, {}).update(
-                (n, c) for n, c in cells if not _GOOD.fullmatch(c)
-            )
-    for name, flagged in flags.items():
-        numbers = request.unflagged(numbers, flagged, name)
     for block in blocks:
         start, stop = np.searchsorted(numbers, [block.first, block.first + len(block.scans)])
-        stated = (
-            []
-            if block.aim or block.columns("temperature")
-            else stated_temperatures(lines[: header.line], request)
-        )
         if start < stop and (table := _table(block, numbers[start:stop], header.delimiter, request)):
-            yield replace(table, columns=[*table.columns, *stated])
+            yield table
 
 
 def _table(block: Block, numbers: list[int], delimiter: str, request: Request) -> Table | None:
     size, amount = _aim_labels(block) if block.aim else _labels(block, request)
     for at in block.columns(LOST_SIZE):
         if any(map(text.is_number, block.cells[at])):
-            raise ValueError(
-                f"the header has {block.beside[at].name!r} in column {at + 1}, where a size should be"
-            )
+            name = block.beside[at].name
+            raise ValueError(f"the header has {name!r} in column {at + 1}, where a size should be")
     numbers, values, mark = _values(block, numbers, delimiter, request)
     if not numbers:
         return None
@@ -93,20 +73,18 @@ def _table(block: Block, numbers: list[int], delimiter: str, request: Request) -
             return f"{block.beside[at].name!r} of scan {numbers[record]}"
 
         cells = [block.cells[at][number - block.first] for number in numbers]
+        if block.beside[at].role == FLAG:
+            return quality.text_flags(block.beside[at].name, cells, len(cells))
         return Column(block.beside[at], lambda: text.numbers(cells, place, mark)[:, np.newaxis], place)
 
-    columns = [
-        Column(
-            amount,
-            values[:, inside].view,
-            lambda record, at: _place(block, numbers[record], inside.start + at),
-        ),
-        *(
-            Column(replace(size, role=side + size.role), each[np.newaxis].view, lambda _, at: _size_place(at))
-            for side, each in sizes.items()
-        ),
-        *map(beside, [*block.columns("kappa"), *block.columns("temperature"), *block.columns(TOTAL)[:1]]),
-    ]
+    def place(record: int, at: int) -> str:
+        return _place(block, numbers[record], inside.start + at)
+
+    columns = [Column(amount, values[:, inside].view, place)]
+    for side, each in sizes.items():
+        found = replace(size, role=side + size.role)
+        columns.append(Column(found, each[np.newaxis].view, lambda _, at: _size_place(at)))
+    columns += map(beside, block.columns("kappa", "temperature", TOTAL, FLAG))
     return Table(columns, _records(block, numbers, request), _title(block), "bins")
 
 
@@ -128,11 +106,7 @@ def _values(
     """Return the scans that are whole, their values, and the decimal mark."""
     scans = {number: scan for number in numbers if (scan := block.scans[number - block.first]) is not None}
     request.report("cut short or too long", (number for number in numbers if number not in scans), lost=True)
-    marked = (
-        (scan.split("\0"), partial(_place, block, n))
-        for n, scan in scans.items()
-        if "." in scan or "," in scan
-    )
+    marked = ((s.split("\0"), partial(_place, block, n)) for n, s in scans.items() if "." in s or "," in s)
     sample: list[text.Cells] = [(block.channels.sizes, _size_place), *islice(marked, _SCANS_FOR_DECIMAL_MARK)]
     mark = request.decimal or text.decimal_mark(sample, delimiter)
     values, damaged = np.empty((len(scans), len(block.channels.sizes))), {}
@@ -148,41 +122,38 @@ def _values(
 
 
 def _records(block: Block, numbers: list[int], request: Request) -> Records:
-    if not (timed := block.columns(TIME)) or not request.timed:
-        return Records(numbers, [None] * len(numbers), "", True)
     # AIM 11 puts the day first, and earlier versions the month. Any scan's date may show otherwise.
     customary = ("dmy" if "DateTime Sample Start" in block.channels.names else "mdy") if block.aim else ""
-    stamps = [time_cells(row) for row in zip(*(block.cells[at] for at in timed), strict=True)]
-    times = parse_times(stamps, request, customary)
-    return Records(
-        numbers, [times[number - block.first] for number in numbers], block.beside[timed[0]].unit, True
-    )
+    cases = [at for at in block.columns(CASE) if at < block.channels.at.start and not block.aim]
+    keys = {block.beside[at]: block.cells[at] for at in block.columns(TIME) + cases}
+    records = keyed(keys, range(block.first, block.first + len(block.scans)), request, customary)
+    return records.take([number - block.first for number in numbers])
 
 
 def _labels(block: Block, request: Request) -> tuple[Label, Label]:
     """Return the labels of the sizes and the values, from the header, the title and the options."""
-    channels = block.channels
-    near = " ".join(
-        dict.fromkeys((channels.names[0], channels.names[channels.at.start - 1], channels.prefix))
-    )
+    channels, corner = block.channels, block.channels.names[0]
+    near = " ".join(dict.fromkeys((corner, channels.names[channels.at.start - 1], channels.prefix)))
     # Beside "Dp (nm)" in the corner may stand sizes or times, and below it a time or what the row holds.
-    below = block.cells.get(0, [])[:1] if label(channels.names[0], {}).role in SIZE_ROLES else []
-    if any(map(text.is_number, below)):
+    below = block.cells.get(0, [])[:1] if label(corner, {}).role in SIZE_ROLES else []
+    if any(map(text.is_number, below)) and not corner.endswith(":"):
         raise ValueError(
-            f"it is not clear whether the sizes stand beside {channels.names[0]!r} or below it; rename it time "
+            f"it is not clear whether the sizes stand beside {corner!r} or below it; rename it time "
             "if they stand beside it, or else write the times in the header as dates"
         )
-    said = "\n".join([channels.prefix, channels.names[0], *below, _title(block)])
-    stated, number_unit = _SIZE_UNIT.search(f"{near}\n{said}"), _NUMBER_UNIT.search(said)
+    said = "\n".join([channels.prefix, corner, *below, _title(block)])
+    # The scans' own median and total are in the units of their channels.
+    stated = _SIZE_UNIT.search("\n".join([near, said, *(found.name for found in block.beside.values())]))
+    totals = [block.beside[at].unit for at in block.columns(TOTAL)]
+    number_unit = _NUMBER_UNIT.search(said) or [*totals, ""]
     measure = "radius" if stated and stated[1].lower().startswith("radi") else "diameter"
-    size = Label(
-        _SIZES, request.columns.get(_SIZES, measure), channels.unit or (stated[2] if stated else ""), "", near
-    )
+    size_unit = channels.unit or (stated[2] if stated else "")
+    size = Label(_SIZES, request.columns.get(_SIZES, measure), size_unit, "", near)
     if size.role not in ("diameter", "radius"):
         raise ValueError(f"the role of {_SIZES!r} must be diameter or radius")
     role = request.columns.get(_VALUES) or meaning.density_in(said)
-    amount = Label(_VALUES, role, number_unit[0] if number_unit else "", "", said)
-    meaning.settled_size(size, said, request)
+    amount = Label(_VALUES, role, number_unit[0].strip(), "", said)
+    meaning.settled_size(size, said, request.notes)
     if channels.upper_sizes and not role:
         raise ValueError(
             "the header lists ranges of size, as an optical counter writes them. Its sizes are not dry diameters, "
@@ -192,27 +163,22 @@ def _labels(block: Block, request: Request) -> tuple[Label, Label]:
     if channels.is_sum:
         size = replace(size, unit=size.unit or ("" if LENGTH in request.units else "m"))
         amount = replace(amount, unit=amount.unit or ("" if CONCENTRATION in request.units else "cm-3"))
+        request.notes.append("this is read as a .sum file, which holds dN/dlogD in cm-3 by diameter in m")
     if not role and (PER_LENGTH in request.units or PER_LENGTH.find(amount.unit)):
         role = "dndr" if size.role == "radius" else "dndd"
-    elif not role:
-        is_count = meaning.is_count(said) or any(label(name, {}).role == "number" for name in below)
-        role = "number" if is_count else "dndlog10d"
-        why = "as .sum files hold them" if channels.is_sum else "though the file does not say so plainly"
-        request.notes.append(
-            f"the values are read as {role}, {why}; --column {_VALUES}=ROLE makes them "
-            "number, dndlog10d, dndlnd or dndd"
-        )
+    elif not role and (meaning.is_count(said) or any(label(name, {}).role == "number" for name in below)):
+        role = "number"
     unused = [found for at, found in block.beside.items() if at not in block.cells]
     if names := [repr(found.name) for found in unused if found.role not in (IGNORE, CASE)]:
         request.notes.append(f"columns beside the channels that are not used: {listed(names)}")
-    return size, replace(amount, role=role)
+    return size, replace(amount, role=role or "dndlog10d", assumed=not role)
 
 
 def _aim_labels(block: Block) -> tuple[Label, Label]:
     """The program writes mobility diameters in nm, and numbers in cm⁻³."""
     units, weight = (block.aim.get(key, "") for key in AIM_SETTINGS[1:])
-    role = _AIM_AMOUNTS.get(" ".join(words(units)))
-    if role is None or weight.lower() != "number":
+    role = meaning.density_in(units) or "number"
+    if weight.lower() != "number" or not re.fullmatch(r"(?i)dw.dlogdp|concentration(?:\W+dw\W?)?|dw", units):
         raise ValueError(
             f"this SMPS export has Units {units!r} and Weight {weight!r}; export it again with dw/dlogDp and Number"
         )

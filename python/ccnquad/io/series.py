@@ -1,6 +1,6 @@
 """The one model of all input: the number of particles at each time and size."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 
@@ -9,7 +9,10 @@ from numpy.typing import ArrayLike
 
 from ccnquad._support.checks import FloatArray
 from ccnquad.io.discretize import bin_points, mode_points
-from ccnquad.io.times import Time
+from ccnquad.io.request import Request
+from ccnquad.io.text import is_number
+from ccnquad.io.times import Time, parse_times, time_cells
+from ccnquad.labels.columns import CASE, TIME, Label
 from ccnquad.population import Composition, Population
 
 
@@ -23,6 +26,12 @@ class Records:
     """The unit of times that are numbers, if the file states it."""
     chosen: bool = False
     """Whether the file is laid out in records, as opposed to holding one population."""
+    cases: Sequence[str] = ()
+    """The records' names, if they have any."""
+
+    def case(self, position: int) -> str:
+        """Return a record's name, or ""."""
+        return self.cases[position] if self.cases else ""
 
     def where(self, mask: ArrayLike) -> list[int]:
         """Return the numbers of some records for `Request.report`, to which 0 means the whole file."""
@@ -30,9 +39,21 @@ class Records:
 
     def take(self, positions: Sequence[int]) -> "Records":
         """Return the records at ``positions``."""
-        return replace(
-            self, numbers=[self.numbers[at] for at in positions], times=[self.times[at] for at in positions]
-        )
+        numbers, times = [self.numbers[at] for at in positions], [self.times[at] for at in positions]
+        return replace(self, numbers=numbers, times=times, cases=[*map(self.case, positions)])
+
+
+def keyed(
+    keys: Mapping[Label, Sequence[str]], numbers: Sequence[int], request: Request, order: str = ""
+) -> Records:
+    """Return records with the times, and names such as "clean" or "lev=2", that the columns ``keys`` give them."""
+    clocks, named = ([found for found in keys if found.role == role] for role in (TIME, CASE))
+    stamps = [time_cells([keys[found][at] for found in clocks]) for at in range(len(numbers))]
+    names = ([f"{found.name}={cell}" if is_number(cell) else cell for cell in keys[found]] for found in named)
+    cases = [", ".join(filter(None, parts)) for parts in zip(*names, strict=True)]
+    return Records(
+        numbers, parse_times(stamps, request, order), clocks[0].unit if clocks else "", True, cases
+    )
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.io.columns import ROLES, SIZE_ROLES, SPREAD_ROLES, WIDTH_ROLES, Label
 from ccnquad.io.request import Request
 from ccnquad.io.series import Records
-from ccnquad.io.units import CONCENTRATION, PER_LENGTH, Unit
+from ccnquad.labels.columns import ROLES, SIZE_ROLES, SPREAD_ROLES, WIDTH_ROLES, Label
+from ccnquad.labels.units import CONCENTRATION, PER_LENGTH, Unit
 
 Mask = NDArray[np.bool_]
 
@@ -34,10 +34,20 @@ class Column:
         load = cache(lambda: values[positions] if len(values := self.load()) > 1 else values)
         return Column(self.label, load, lambda record, size: self.place(positions[record], size))
 
+    def filled(self, where: Mask, value: float = np.nan) -> "Column":
+        """Return the column with some values emptied or replaced."""
+        return replace(self, load=np.where(where, value, self.load()).view)
+
+    def as_role(self, role: str) -> "Column":
+        """Return the column with another role."""
+        return replace(self, label=replace(self.label, role=role))
+
     def unit(self, request: Request) -> Unit:
         """Return the unit from the label or the options. It is never guessed from the values."""
         name, spelling, quantity = self.label.name, self.label.unit, ROLES[self.label.role]
         stated, given = quantity.find(spelling), request.units.get(quantity)
+        if self.label.hides_factor:
+            raise ValueError(f"{name!r} is scaled by a factor; write it in the unit, as in N (10^3 cm-3)")
         if quantity.is_foreign(spelling):
             per_mass = quantity in (CONCENTRATION, PER_LENGTH) and "g" in spelling.lower()
             raise ValueError(
@@ -54,7 +64,7 @@ class Column:
         if not quantity.option:
             raise ValueError(f"{name!r} has the unit {spelling!r}, but must be a pure number")
         cause = f"has the unknown unit {spelling!r}" if spelling else "has no unit"
-        raise ValueError(f"{name!r} {cause}; state the unit in the file or give {quantity.choices}")
+        raise ValueError(f"{name!r} {cause}; state it in the file or, with no factor, by {quantity.choices}")
 
     def si(
         self,
@@ -75,7 +85,7 @@ class Column:
         record, size = np.minimum(np.argwhere(bad)[0], np.subtract(written.shape, 1))
         value = written[record, size]
         if not np.isfinite(value):
-            cause = "missing (empty, NaN or a fill value)" if np.isnan(value) else "infinite"
+            cause = "missing (empty, NaN, flagged or a fill value)" if np.isnan(value) else "infinite"
         elif value < 0 and not unit.offset and not hint:
             cause = f"negative ({value:g})"
         elif quantity.option:
@@ -98,27 +108,41 @@ class Table:
     kind: str = ""
     """What the sizes are, if the layout tells."""
 
+    def __len__(self) -> int:
+        return len(self.records.numbers)
+
+    def having(self, *roles: str) -> list[Column]:
+        """Return the columns that have any of ``roles``."""
+        return [column for column in self.columns if column.label.role in roles]
+
     def pick(self, *roles: str) -> Column | None:
         """Return the one column that has any of ``roles``, refusing two."""
-        found = [column for column in self.columns if column.label.role in roles]
-        if len(found) > 1:
+        if len(found := self.having(*roles)) > 1:
             first, second = (column.label.name for column in found[:2])
             raise ValueError(
                 f"both {first!r} and {second!r} give the {roles[0].replace('_', ' ')}; "
-                f"drop one, as with --column {second + '=ignore'!r}"
+                "give one of them its true role, or ignore, with --column NAME=ROLE"
             )
         return found[0] if found else None
+
+    def changed(self, columns: Sequence[Column], change: Callable[[Column], Column]) -> "Table":
+        """Return the table with a change to some of its ``columns``."""
+        return replace(self, columns=[change(each) if each in columns else each for each in self.columns])
 
     def take(self, positions: Sequence[int]) -> "Table":
         """Return the table of some records."""
         columns = [column.take(positions) for column in self.columns]
         return replace(self, columns=columns, records=self.records.take(positions))
 
+    def without(self, lost: Mask) -> "Table":
+        """Return the table of the records that are not ``lost``."""
+        return self.take(np.flatnonzero(~lost).tolist()) if lost.any() else self
+
     def by_sizes(self) -> Iterator["Table"]:
         """Yield the runs of records that share their sizes."""
-        changes = np.zeros(len(self.records.numbers) - 1, np.bool_)
-        for column in self.columns:
-            if column.label.role in SIZE_ROLES + SPREAD_ROLES + WIDTH_ROLES and len(column.load()) > 1:
+        changes = np.zeros(len(self) - 1, np.bool_)
+        for column in self.having(*SIZE_ROLES, *SPREAD_ROLES, *WIDTH_ROLES):
+            if len(column.load()) > 1:
                 changes |= np.diff(np.nan_to_num(column.load(), posinf=0, neginf=0), axis=0).any(axis=1)
         for run in np.split(np.arange(changes.size + 1), np.flatnonzero(changes) + 1):
             yield self.take(run.tolist()) if changes.any() else self

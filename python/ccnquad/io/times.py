@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from ccnquad.io import text
-from ccnquad.io.request import Request
+from ccnquad.io.request import Request, listed
 
 Time = datetime | float | str | None
 """A date; a number, such as seconds since a run began; text that is neither; or none."""
@@ -45,16 +45,24 @@ def parse_times(cells: Sequence[str], request: Request, customary: str = "") -> 
     short = [stamp for stamp in stamps if stamp and len(stamp[1]) < 4]
     order = request.date_order or ""
     if short and not order:
-        fitting = [order for order in ("dmy", "mdy") if all(_date(stamp, order) for stamp in short)]
+        fits = {order: sum(bool(_date(stamp, order)) for stamp in short) for order in ("dmy", "mdy")}
+        fitting = [order for order, count in fits.items() if count == max(fits.values())]
         if len(fitting) == 1 or (fitting and short[0][2] == "."):
             order = fitting[0]
         else:
             order = customary
             taken = f"read as {_ORDER_WORDS[order]}, as is usual in this format" if order else "kept as text"
             request.notes.append(f"dates such as {short[0][0]!r} are {taken}; --date-order sets their order")
-    return [
-        (stamp and _date(stamp, order)) or _other(cell) for stamp, cell in zip(stamps, cells, strict=True)
-    ]
+    times = [(at and _date(at, order)) or _other(cell) for at, cell in zip(stamps, cells, strict=True)]
+    if bad := [time for time in times if isinstance(time, str) and _is_impossible(time, order)]:
+        request.notes.append(f"bad times, which no calendar or clock has, are kept as text: {listed(bad)}")
+    return times
+
+
+def _is_impossible(cell: str, order: str) -> bool:
+    if stamp := _STAMP.match(cell.replace("T", " ")):
+        return not any(_date(stamp, each) for each in ([order] if order else ["dmy", "mdy"]))
+    return bool(re.match(r"\d\d?(?::\d\d)?:[6-9]\d", cell))
 
 
 def _date(stamp: re.Match[str], order: str) -> datetime | None:
@@ -64,10 +72,12 @@ def _date(stamp: re.Match[str], order: str) -> datetime | None:
     year, month, day = (int((first, second, third)[order.index(part)]) for part in "ymd")
     year += 0 if year >= 100 else 2000 if year < 69 else 1900  # As POSIX reads two digits
     hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour or 0)
+    minutes, rest = int(minute or 0), float(seconds.replace(",", ".") or 0)
+    clock = timedelta(hours=hours, minutes=minutes, seconds=rest)
+    # 24:00 ends a day, and second 60 is a leap second.
+    if minutes > 59 or rest >= 61 or clock > timedelta(days=1) or (half and int(hour) > 12):
+        return None
     try:
-        clock = timedelta(
-            hours=hours, minutes=int(minute or 0), seconds=float(seconds.replace(",", ".") or 0)
-        )
         return datetime(year, month, day) + clock
     except (ValueError, OverflowError):
         return None

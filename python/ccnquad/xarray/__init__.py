@@ -1,7 +1,8 @@
 """`ccnquad.fields` for xarray: coordinates are kept, and chunked input stays lazy under Dask.
 
 Needs the ``xarray`` extra. ``dim`` names the dimension of a cell's points, modes, bins or moments. An array with
-a ``units`` attribute is converted, or refused if that is not possible; one without is taken as SI. Each result is
+a ``units`` attribute is converted, or refused if that is not possible; one without is taken as SI. One that is
+labelled as something else, such as a radius or dN/dlogD, is refused. σg and κ may be plain numbers. Each result is
 a Dataset with CF attributes, which also holds ``status`` per cell.
 """
 
@@ -43,7 +44,7 @@ __all__ = [
 def moments_from_points(
     moment_set: MomentSet,
     dry_diameter: xr.DataArray,
-    kappa: xr.DataArray,
+    kappa: PerCell,
     number: xr.DataArray,
     *,
     dim: Hashable = "point",
@@ -59,7 +60,7 @@ def moments_from_points(
 def ccn_from_points(
     moment_set: MomentSet,
     dry_diameter: xr.DataArray,
-    kappa: xr.DataArray,
+    kappa: PerCell,
     number: xr.DataArray,
     supersaturation: ArrayLike,
     temperature: PerCell,
@@ -93,8 +94,8 @@ def ccn_from_moments(
 def ccn_from_modes(
     number: xr.DataArray,
     median_diameter: xr.DataArray,
-    sigma: xr.DataArray,
-    kappa: xr.DataArray,
+    sigma: PerCell,
+    kappa: PerCell,
     supersaturation: ArrayLike,
     temperature: PerCell,
     *,
@@ -109,7 +110,7 @@ def ccn_from_modes(
 def ccn_from_bins(
     edges: ArrayLike,
     number: xr.DataArray,
-    kappa: xr.DataArray,
+    kappa: PerCell,
     supersaturation: ArrayLike,
     temperature: PerCell,
     *,
@@ -124,8 +125,8 @@ def ccn_from_bins(
 def activate_modes(
     number: xr.DataArray,
     median_diameter: xr.DataArray,
-    sigma: xr.DataArray,
-    kappa: xr.DataArray,
+    sigma: PerCell,
+    kappa: PerCell,
     updraft: PerCell,
     temperature: PerCell,
     pressure: PerCell,
@@ -141,7 +142,7 @@ def activate_modes(
 def activate_bins(
     edges: ArrayLike,
     number: xr.DataArray,
-    kappa: xr.DataArray,
+    kappa: PerCell,
     updraft: PerCell,
     temperature: PerCell,
     pressure: PerCell,
@@ -158,7 +159,7 @@ def activate_bins(
 
 def activate_points(
     dry_diameter: xr.DataArray,
-    kappa: xr.DataArray,
+    kappa: PerCell,
     number: xr.DataArray,
     updraft: PerCell,
     temperature: PerCell,
@@ -190,7 +191,7 @@ def activate_moments(
 
 def wet_diameter(
     dry_diameter: xr.DataArray,
-    kappa: xr.DataArray,
+    kappa: PerCell,
     relative_humidity: PerCell,
     temperature: PerCell,
     *,
@@ -205,7 +206,7 @@ def wet_diameter(
 
 def aerosol_water(
     dry_diameter: xr.DataArray,
-    kappa: xr.DataArray,
+    kappa: PerCell,
     number: xr.DataArray,
     relative_humidity: PerCell,
     temperature: PerCell,
@@ -221,14 +222,14 @@ def aerosol_water(
 
 def _ccn(
     routine: Callable[..., Any],
-    items: Mapping[str, xr.DataArray],
+    items: Mapping[str, PerCell],
     dim: Hashable,
     supersaturation: ArrayLike,
     temperature: PerCell,
 ) -> xr.Dataset:
     levels = np.atleast_1d(checks.supersaturation(in_our_units("supersaturation", supersaturation)))
     coordinate = xr.Variable("supersaturation", levels, {"long_name": "supersaturation", "units": "percent"})
-    if not isinstance(temperature, xr.DataArray):
+    if not isinstance(temperature, xr.DataArray) and not hasattr(temperature, "magnitude"):
         temperature = checks.temperature(temperature)
     routine = partial(routine, supersaturation=levels)
     return apply(routine, items, dim, {"temperature": temperature}, {"ccn": coordinate})
@@ -236,14 +237,18 @@ def _ccn(
 
 def _activate(
     routine: Callable[..., Any],
-    items: Mapping[str, xr.DataArray],
+    items: Mapping[str, PerCell],
     dim: Hashable,
     updraft: PerCell,
     temperature: PerCell,
     pressure: PerCell,
     options: Mapping[str, Any],
 ) -> xr.Dataset:
-    varying = {name: value for name, value in options.items() if isinstance(value, xr.DataArray)}
+    varying = {
+        name: value
+        for name, value in options.items()
+        if np.ndim(value) or hasattr(value, "units") or isinstance(value, xr.DataArray)
+    }
     fixed = {name: value for name, value in options.items() if name not in varying}
     air = {"updraft": updraft, "temperature": temperature, "pressure": pressure, **varying}
     results: dict[str, Hashable | None] = {"peak_supersaturation": None, "droplet_number": None}

@@ -1,17 +1,20 @@
 """Runs a function of `ccnquad.fields` over the blocks of DataArrays, and describes its results."""
 
+import re
 from collections.abc import Callable, Hashable, Mapping
+from itertools import combinations
 from typing import Any, Final
 
 import numpy as np
 import xarray as xr
 
 from ccnquad._bridge.library import Status
-from ccnquad._support import checks
+from ccnquad._support import checks, notices
 from ccnquad.xarray._units import in_our_units
 
 PerCell = xr.DataArray | float
 
+_VERTICAL: Final = re.compile("(?i)lev|layer|height|alt|pres|stag|interface|half|^n?z")
 # Long name, units and, where the CF table has one, standard name.
 _DESCRIPTIONS: Final = {
     "ccn": (
@@ -37,7 +40,7 @@ _DESCRIPTIONS: Final = {
 
 def apply(
     routine: Callable[..., Any],
-    items: Mapping[str, xr.DataArray],
+    items: Mapping[str, PerCell],
     dim: Hashable,
     per_cell: Mapping[str, PerCell],
     results: Mapping[str, xr.Variable | Hashable | None],
@@ -46,24 +49,38 @@ def apply(
 
     A result lies along a new coordinate, along ``dim``, or (None) has one value for each cell.
     """
-    for name, array in items.items():
-        require_dimension(name, array, dim)
+    arrays = {name: in_our_units(name, value) for name, value in {**items, **per_cell}.items()}
+    for name in sorted(items, key=lambda name: name in ("sigma", "kappa")):
+        array, first = arrays[name], arrays.get("number", arrays.get("dry_diameter", xr.DataArray()))
+        cells = {*getattr(array, "dims", range(np.ndim(array)))}
+        # One value, or one for each cell, stands for all modes or points.
+        if name in ("sigma", "kappa") and cells <= {*first.dims} - {dim}:
+            arrays[name] = xr.DataArray(array).expand_dims({dim: first.sizes[dim]})
+        require_dimension(name, arrays[name], dim)
+    _check_cells(arrays, dim)
     new = {axis.dims[0]: axis for axis in results.values() if isinstance(axis, xr.Variable)}
     axes = [getattr(axis, "dims", () if axis is None else (axis,)) for axis in results.values()]
     count, names = len(items), list(per_cell)
 
     def block(*arrays: Any) -> tuple[Any, ...]:
-        along, others = arrays[:count], arrays[count:]
+        along, others, holds_highest = arrays[:count], arrays[count:-1], arrays[-1]
         cells = np.broadcast_shapes(*(array.shape[:-1] for array in along), *map(np.shape, others))
         whole = (np.broadcast_to(array, (*cells, array.shape[-1])) for array in along)
-        return tuple(routine(*whole, **dict(zip(names, others, strict=True))))
+        with notices.collected() as said:
+            found = tuple(routine(*whole, **dict(zip(names, others, strict=True))))
+        # A block may hold only a model's top, so the one with the highest pressure speaks for all.
+        for message in (each for each in said if np.any(holds_highest) or not each.startswith("pressure")):
+            notices.warn(message, notices.outside_ccnquad())
+        return found
 
-    given = [in_our_units(name, value) for name, value in {**items, **per_cell}.items()]
+    pressure: Any = arrays.get("pressure")
+    is_highest: Any = pressure == pressure.max() if getattr(pressure, "chunks", None) else True
+    given = [*arrays.values(), is_highest]
     *values, status = xr.apply_ufunc(
         block,
         *(array if array.chunks is None else array.chunk({dim: -1}) for array in given[:count]),
         *given[count:],
-        input_core_dims=[[dim]] * count + [[]] * len(names),
+        input_core_dims=[[dim]] * count + [[]] * (len(names) + 1),
         output_core_dims=[*axes, ()],
         dask="parallelized",
         output_dtypes=[np.float64] * len(results) + [np.int32],
@@ -79,6 +96,25 @@ def apply(
         "flag_meanings": " ".join(code.name.lower() for code in Status),
     }
     return xr.Dataset({**dict(zip(results, values, strict=True)), "status": status}).assign_coords(new)
+
+
+def _check_cells(arrays: Mapping[str, Any], dim: Hashable) -> None:
+    """Refuse arrays without names, and warn of two dimensions that no array joins and that look like one axis."""
+    for name, array in arrays.items():
+        if np.ndim(array):
+            checks.instance(name, array, xr.DataArray)
+    labelled = [array for array in arrays.values() if isinstance(array, xr.DataArray)]
+    # A dimension that is named after an argument is a sweep of it.
+    sizes = {str(d): n for array in labelled for d, n in array.sizes.items() if d not in (dim, "w", *arrays)}
+    for one, other in combinations(sizes, 2):
+        is_staggered = abs(sizes[one] - sizes[other]) < 2 < sizes[one] + sizes[other]
+        is_joined = any({one, other} <= {*map(str, array.dims)} for array in labelled)
+        if not is_joined and (is_staggered or all(map(_VERTICAL.search, (one, other)))):
+            notices.warn(
+                f"no argument has both {one!r} and {other!r}, so each of one is paired with each of the other; if "
+                "they are one axis, or staggered, bring all arguments to the same dimension first",
+                notices.outside_ccnquad(),
+            )
 
 
 def require_dimension(name: str, array: xr.DataArray, dim: Hashable) -> None:

@@ -1,16 +1,20 @@
 """Tell what a column or variable holds, and in which unit, from its name."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import combinations_with_replacement
 
-from ccnquad.io.units import CONCENTRATION, KAPPA, LENGTH, PER_LENGTH, RATIO, TEMPERATURE, Quantity, words
+from ccnquad.labels import units
+from ccnquad.labels.units import CONCENTRATION, KAPPA, LENGTH, PER_LENGTH, RATIO, TEMPERATURE, Quantity, words
 
 SIZE_ROLES = tuple(f"{part}{size}" for size in ("diameter", "radius") for part in ("", "lower_", "upper_"))
 DENSITY_ROLES = ("dndlog10d", "dndlnd", "dndd", "dndr")
 AMOUNT_ROLES = ("number", *DENSITY_ROLES)
 SPREAD_ROLES = ("sigma_g", "log10_sigma_g", "ln_sigma_g")
 WIDTH_ROLES = ("dlog10d", "dlnd")
+MODE_ROLES = (SIZE_ROLES, SPREAD_ROLES, ("number",), ("kappa",))
 ROLES: dict[str, Quantity] = {
     **dict.fromkeys(SIZE_ROLES, LENGTH),
     **dict.fromkeys(("number", "dndlog10d", "dndlnd"), CONCENTRATION),
@@ -21,7 +25,7 @@ ROLES: dict[str, Quantity] = {
 }
 # Columns that hold no part of a population. Rows that differ in a time or a case belong to different ones.
 TIME, CASE, IGNORE = "time", "case", "ignore"
-# Columns beside the channels of a scan: the instrument's own total, and its verdict.
+# The file's own total of a record, and its verdict on it.
 TOTAL, FLAG = "total", "flag"
 ALL_ROLES = (*ROLES, TIME, CASE, IGNORE)
 
@@ -64,18 +68,28 @@ _NAMES = {
     "temperature": "(?:air|ambient)?(?:temperature|temp|t)(?:air)?",
 }
 _TIME = re.compile(
-    "(?:start|local|utc)?(?:date|time|date(?:and)?time|timestamp|hour|doy|dayofyear)(?:sample)?(?:start)?"
+    "(?:start|local|utc|elapsed)?(?:elapsed|date|time|date(?:and)?time|timestamp|hour|doy|dayofyear)(?:sample)?(?:start)?"
     "(?:utc|local|s|h|min|d|days?)?|t(?:s|h|min)"
 )
 _CASE = re.compile(
-    "(?:scan|case|run|(?:ensemble)?member|ensemble|scenario|experiment|site|station|flight|level|cell)"
-    "(?:id|name|number|no)?"
+    "(?:model|vertical|air|geopotential)?(?:scan|case|run|(?:ensemble)?member|ensemble|scenario|experiment|site"
+    "|station|location|flight|year|month|day|[ip]?lev(?:el)?s?|lvl|layer|bottomtop|height|alt|altitude|z|depth"
+    "|p(?=h?pa|mb)|pres|pressure|lat|latitude|lon|longitude|cell)"
+    "(?:id|name|number|no|index)?(?:k?m|ft|h?pa|mb|mbar)?(?:(?:a[gs]l|above).*)?"
+)
+_FLAG = re.compile(
+    r"status|(?:instrument|classifier) errors|detector status|quality|.*\b(?:flags?|qc)\d*\b.*"
 )
 _LABEL = re.compile(
     "(?:particle|mode|bin|sample|row)?(?:id|index|name|label|no|)|unnamed[0-9]*|notes?|comments?"
 )
 _LIKE_AMOUNT = re.compile("conc|weight|count|number|d[nvmsw]dl|^d[nvmsw]d|distribution|psd|(?:c?m3|kg1?)$")
 _LIKE_SPREAD = re.compile("^(?:log)?(?:std|sd|width)|sigma|σ|gsd|deviation|stddev|stdev|spread|modewidth")
+_SCALED = re.compile(
+    rf"(?i)in (?:thousands|millions)|(?:(?<![\d.] )(?<![\w.])[x×*]|ed by|[a-z)] ?/) ?{units.FACTOR.pattern[4:]}"
+)
+_PART = re.compile(r"[A-Z]?[^\W\d_A-Z]+|[A-Z]+(?![a-z])|\d+")
+_NO_MODE = re.compile("err|unc|std|sd|dev|min|max|low|up|tot|all|sum|wet|dry")
 _LONGEST_NAME = 100
 STANDARD_AIR = re.compile(
     r"(?i)(?<![a-z])(?:at )?(?:stp|ntp)(?![a-z])|(?<![a-z])s(?:td ?)?(?=c?m\W*[3³⁻])|(?<=[3³] )std\b"
@@ -93,6 +107,10 @@ class Label:
     """The name's words without the unit, run together; empty if the user gave the role."""
     description: str = ""
     """What else the file says of this column, such as its netCDF ``long_name``."""
+    mode: str = ""
+    """Whose column this is, where modes stand side by side."""
+    assumed: bool = False
+    """Whether nothing says if an amount is a density."""
 
     @property
     def is_median(self) -> bool:
@@ -115,6 +133,12 @@ class Label:
         return self.role in SIZE_ROLES and bool(self.stem) and bool(re.fullmatch(_ADJECTIVES, self.stem))
 
     @property
+    def hides_factor(self) -> bool:
+        """Whether the name or the description has a power of ten that the unit lacks."""
+        is_scaled = units.FACTOR.search(self.name) or _SCALED.search(self.description)
+        return bool(is_scaled) and not units.FACTOR.search(self.unit)
+
+    @property
     def resembles_amount(self) -> bool:
         """Whether an unknown column may be the particles' number."""
         return bool(_LIKE_AMOUNT.search(self.stem))
@@ -132,47 +156,82 @@ def same_name(name: str) -> str:
 
 def label(name: str, chosen: Mapping[str, str]) -> Label:
     """Interpret a name. ``chosen`` maps names, in their ``same_name`` form, to roles given by the user."""
-    name = " ".join(name.split())
+    return _label(" ".join(name.split()), tuple(chosen.items()))
+
+
+@lru_cache(maxsize=4096)
+def _label(name: str, roles: tuple[tuple[str, str], ...]) -> Label:
     if len(name) > _LONGEST_NAME:
         return Label(name[:_LONGEST_NAME] + "…")
-    plain = STANDARD_AIR.sub("", name).strip()
-    parts = words(plain)
+    plain = STANDARD_AIR.sub("", name).strip(" :.,_")
     bracket = re.fullmatch(r"(.+?)[(\[]((?:[^()\[\]]|\([^()]*\))*)[)\]]", plain)
     bare, note = (bracket[1], bracket[2]) if bracket else (plain, "")
-    given = chosen.get(same_name(name)) or chosen.get(same_name(bare))
+    given = dict(roles).get(same_name(name)) or dict(roles).get(same_name(bare))
     if given in (TIME, CASE, IGNORE):
         return Label(name, given, note)
 
-    def found(stem_words: list[str], unit: str) -> Label:
-        stem = "".join(stem_words)
+    def found(before: str, unit: str) -> Label:
+        stem = "".join(words(before))
         return Label(name, given, unit) if given else Label(name, _role(stem), unit, stem)
 
-    whole = found(parts, "")
-    if not given:
-        if _TIME.fullmatch(whole.stem) or words(bare) in (["time"], ["datetime"], ["timestamp"]):
-            return Label(name, TIME, note)
-        if _CASE.fullmatch(whole.stem):
-            return Label(name, CASE)
-        if _LABEL.fullmatch(whole.stem) and "?" not in name:
-            return Label(name, IGNORE, stem=whole.stem)
+    whole = found(plain, "")
+    for role, pattern in () if given else ((TIME, _TIME), (CASE, _CASE)):
+        if pattern.fullmatch(whole.stem) or pattern.fullmatch("".join(words(bare))):
+            return Label(name, role, note, whole.stem)
+    if not given and _LABEL.fullmatch(whole.stem) and "?" not in name:
+        return Label(name, IGNORE, stem=whole.stem)
+    if not given and _FLAG.fullmatch(same_name(name)):
+        return Label(name, FLAG)
+    # m3 may as well be the volume that a particle stands for, and so its sign is not taken as lost.
+    if note and words(note) != ["m3"] and (option := _with_unit(found(bare, note))):
+        return option
     # The longest unit first, so that "1/cm3" is not taken for a name that ends in 1.
-    for cut in range(1, len(parts)):
-        in_brackets = words(note) == parts[cut:]
-        option = found(parts[:cut], note if in_brackets else " ".join(parts[cut:]).removeprefix("in "))
-        if (in_brackets or not (given and note)) and _is_unit_of(option):
+    for word in [] if given and note else list(units.WORD.finditer(plain))[1:]:
+        before, rest = plain[: word.start()], plain[word.start() :]
+        rest = rest[:-1] if len(before) > len(bare) else rest  # The cut is within the brackets.
+        is_index = re.match(r"(?!1(?![\d.]))\d", rest) and not units.FACTOR.match(rest)
+        if not is_index and words(rest) != words(note) and (option := _with_unit(found(before, rest))):
             return option
     if whole.role and not (given and note):
         return whole
-    unknown_unit = found(words(bare), note)
-    return unknown_unit if unknown_unit.role else replace(whole, unit=note)
+    return found(bare, note) if found(bare, note).role else replace(whole, unit=note)
 
 
-def _is_unit_of(found: Label) -> bool:
+def _with_unit(found: Label) -> Label | None:
+    """Return the label if its unit fits its role. A number per kg is kept as such, to be refused."""
     if found.role not in AMOUNT_ROLES:
-        return found.role in ROLES and bool(ROLES[found.role].find(found.unit))
-    # A number per kg is kept as such, to be refused.
-    per_mass = re.fullmatch("(?:1 |per )?[km]?g ?1?", found.unit)
-    return bool(CONCENTRATION.find(found.unit) or PER_LENGTH.find(found.unit) or per_mass)
+        return found if found.role in ROLES and ROLES[found.role].find(found.unit) else None
+    for unit in (found.unit, units.unsigned(found.unit)):
+        if any(quantity.find(unit) for quantity in (CONCENTRATION, PER_LENGTH, Quantity("kg-1"))):
+            return replace(found, unit=unit)
+    return None
+
+
+def labels_of(names: Sequence[str], chosen: Mapping[str, str]) -> list[Label]:
+    """Interpret a header, in which modes may stand side by side, each with a size and a number."""
+    labels = [label(name, chosen) for name in names]
+    # Two modes take five columns. A name that holds delimiters comes from a line that was split wrongly.
+    if len(names) < 5 or not any(re.fullmatch("(?i)[^,;]*(?:sig|σ|sg|sd|std)[^,;]*", name) for name in names):
+        return labels
+    options = [(at, option) for at, found in enumerate(labels) for option in _as_of_mode(found)]
+    modes = {found.mode for _, found in options if found.role in SIZE_ROLES}
+    modes &= {found.mode for _, found in options if found.role == "number"}
+    if len(modes) > 1:
+        totals = ((at, replace(f, role=TOTAL)) for at, f in enumerate(labels) if "tot" in f.stem and f.role)
+        for at, found in [*totals, *(option for option in options if option[1].mode in modes)]:
+            labels[at] = found
+    return labels
+
+
+def _as_of_mode(whole: Label) -> Iterator[Label]:
+    """Yield what a name means if some part of it, as in N1 or aitken_d, is the tag of a mode."""
+    parts = list(_PART.finditer(re.split(r" [(\[]", whole.name)[0]))[:8]
+    for first, last in combinations_with_replacement(parts, 2):
+        tag = "".join(words(whole.name[first.start() : last.end()])).replace("mode", "")
+        rest = f"{whole.name[: first.start()]} {whole.name[last.end() :]}"
+        found = label(rest, {} if whole.stem else {same_name(rest): whole.role})
+        if tag and not _NO_MODE.search(tag) and any(found.role in roles for roles in MODE_ROLES):
+            yield replace(found, name=whole.name, mode=tag)
 
 
 def _role(stem: str) -> str:

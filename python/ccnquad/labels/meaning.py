@@ -1,4 +1,4 @@
-"""Weigh all that a file says of a column, since its name alone may mislead.
+"""Weigh all that is said of a file's column or an xarray variable, since its name alone may mislead.
 
 A variable named "concentration" may be dN/dlogD by its description, its unit or the file's title, and one
 named "diameter" may be aerodynamic.
@@ -7,17 +7,17 @@ named "diameter" may be aerodynamic.
 import re
 from dataclasses import replace
 
-from ccnquad.io.columns import AMOUNT_ROLES, DENSITY_ROLES, SIZE_ROLES, STANDARD_AIR, Label, label
-from ccnquad.io.request import Request
-from ccnquad.io.units import CONCENTRATION, LENGTH, PER_LENGTH, words
+from ccnquad.labels.columns import AMOUNT_ROLES, DENSITY_ROLES, SIZE_ROLES, STANDARD_AIR, Label, label
+from ccnquad.labels.units import CONCENTRATION, LENGTH, PER_LENGTH, words
 
+DESCRIPTIONS = ("long_name", "standard_name", "description")
 # These patterns match a text's words, joined by spaces.
 _OF_SIZE = r"(?:d ?p?|dm|r|diam(?:eter)?|radius|size)\b"
 _PER = r"\b(?:d ?[nw] (?:[dr] )?|per |(?:divided|normali[sz]ed) by |(?<=3 ))d? ?"
 _DENSITIES = {
-    "dndlnd": rf"{_PER}(?:ln|log ?e) ?{_OF_SIZE}|\bdndln\w*",
+    "dndlnd": rf"{_PER}(?:ln|log ?e) ?{_OF_SIZE}|d ?n ?d ?(?:ln|loge)",
     "dndlog10d": rf"{_PER}(?:log ?(?:10)?|lg) ?(?:{_OF_SIZE}|[nuμ]?m\b)"
-    r"|\bper decade|\blog10 size interval|\bd[nw]dlog\w*",
+    r"|\bper decade|\blog10 size interval|d[nw] ?d ?(?:log|lg)",
     "dndd": r"\bd ?n ?d ?d ?p?\b",
     "dndr": r"\bd ?n ?d ?r\b",
 }
@@ -25,7 +25,10 @@ _DENSITIES = {
 _DERIVED = re.compile(
     r"(?i)(?:from|integra\w+(?: of| over)?)(?: the)? dN\S+|dN[^\s*×·]+ ?(?:times|multiplied|[*×·]).*"
 )
-_COUNT = re.compile(r"\b(?:per|in each|in the) (?:size )?(?:bin|channel|class)\b|^dn$|^dn (?!d)")
+_PER_LOG = re.compile(
+    r"(?i)(?:\bd ?[nw] ?)?(?:/|per )? ?d? ?(?:log|lg|ln|decade)(?:10)? ?(?:\(\w+\)|[dr]\w*)?,?"
+)
+_COUNT = re.compile(r"\b(?:per|in each|in the) (?:size )?(?:bin|channel|class)\b|\b[dδ][nw]\b(?! [dl])")
 _LIKE_DENSITY = re.compile(r"(?:size|number|concentration) distribution|size interval|normali[sz]ed|divided")
 _NOT_NUMBER = re.compile(
     r"\bd ?[vmsa] ?d ?(?:log|ln)|^(?:(?:aerosol|particle|dry) )*(?:mass|volume|surface area)\b"
@@ -38,7 +41,11 @@ _AERODYNAMIC = re.compile(
 _NOT_AERODYNAMIC = re.compile(
     r"mobility|volume equivalent|stokes diam|merged|converted|\b(?:smps|dmps|dma)\b"
 )
-_NOT_DRY = re.compile(r"\bwet\b|\bambient (?:diam|radi|size)|\b(?:volume|mass|surface) (?:median|mean)")
+_NOT_DRY = re.compile(
+    r"^(?:(?!dry).)*(?:wet(?![lt])|\bdgnw)|\b(?:volume|mass|surface) (?:median|mean)|\b[vm]md\b"
+    r"|^(?!.*dr[yi]).*\b(?:ambient (?:aerosol )?(?:particle )?|droplet |effective )(?:diam|radi|size)"
+)
+_LOGARITHM = re.compile(r"(?:natural )?(?:a?ln|lg|log(?! ?norm))")
 _STANDARD = re.compile("(?i)standard.(?:temp|cond|cubic|c?m.{0,2}3)")
 _ANCILLARY = re.compile(r"\b(?:a?qc|flag|unc\w*|err\w*|std\w*|dev\w*|percentile|raw|bounds?|bnds)\b")
 
@@ -59,9 +66,8 @@ def is_count(text: str) -> bool:
 
 
 def _is_not_number(text: str) -> bool:
-    return bool(_NOT_NUMBER.search(_spaced(text))) and not re.search(
-        r"\bnumber (?:size|conc|dens)|\bdn", _spaced(text)
-    )
+    said = _spaced(text)
+    return bool(_NOT_NUMBER.search(said)) and not re.search(r"\bnumber (?:size|conc|dens)|\bdn", said)
 
 
 def is_aerodynamic(text: str) -> bool:
@@ -69,7 +75,48 @@ def is_aerodynamic(text: str) -> bool:
     return bool(_AERODYNAMIC.search(_spaced(text))) and not _NOT_AERODYNAMIC.search(_spaced(text))
 
 
-def settled_size(size: Label, context: str, request: Request) -> Label:
+def _is_not_dry(size: Label) -> bool:
+    return any(_NOT_DRY.search(_spaced(text)) for text in (size.name, size.description))
+
+
+def _measure(text: str) -> str:
+    """Return "diameter" or "radius", whichever ``text`` mentions first, or ""."""
+    first = re.search(r"(diam)|radi(?:us|i)|^r(?:[gpdn]|eff)?\b", _spaced(text))
+    return "" if not first else "diameter" if first[1] else "radius"
+
+
+def _density_of(amount: Label) -> str:
+    return density_in(amount.description) or density_in(amount.unit) or density_in(amount.name)
+
+
+def _resembles_density(amount: Label) -> bool:
+    said = _spaced(amount.description)
+    is_sum = is_count(amount.name) or is_count(said) or re.search(r"total|integra|\bmodes?\b|lognormal", said)
+    return bool(_LIKE_DENSITY.search(said)) and not is_sum
+
+
+def other_than(found: Label, role: str) -> str:
+    """Return what a label says that its values are, if that is not the dry diameter, number or σg of ``role``."""
+    if role == "diameter":
+        measures = found.role.rpartition("_")[2], _measure(found.name), _measure(found.description)
+        others = {
+            "a radius": "radius" in measures,
+            "a wet size, or none by number": _is_not_dry(found),
+            "an aerodynamic size": is_aerodynamic(f"{found.name} {found.description}"),
+        }
+    elif role == "number":
+        others = {
+            "a density in size, such as dN/dlogD": bool(_density_of(found)) or _resembles_density(found),
+            "a mass, volume or surface": _is_not_number(found.name) or _is_not_number(found.description),
+            "scaled by a factor that its unit lacks": found.hides_factor,
+        }
+    else:
+        is_log = any(map(_LOGARITHM.match, (_spaced(found.name), _spaced(found.description))))
+        others = {"a logarithm": role == "sigma_g" and is_log}
+    return next((what for what, holds in others.items() if holds), "")
+
+
+def settled_size(size: Label, context: str, notes: list[str]) -> Label:
     """Return the label of a dry size, or refuse it. ``context`` is the title and what is said of the amounts."""
     own = _spaced(size.name, size.unit, size.description)
     if is_aerodynamic(own) or (is_aerodynamic(context) and not _NOT_AERODYNAMIC.search(own)):
@@ -79,47 +126,46 @@ def settled_size(size: Label, context: str, request: Request) -> Label:
             "and call them volume-equivalent. If they are mobility diameters, put that word in their name"
         )
     if "optical" in own:
-        request.notes.append(f"the optical sizes {size.name!r} are taken as dry volume-equivalent ones")
+        notes.append(f"the optical sizes {size.name!r} are taken as dry volume-equivalent ones")
     if not size.stem:
         return size
-    said = _spaced(size.description)
-    if _NOT_DRY.search(said) and "dry" not in said:
+    if _is_not_dry(size):
         raise ValueError(
-            f"{size.name!r} is described as {size.description[:80]!r}, which is no dry size by number; if it "
+            f"{size.name!r} ({size.description[:80] or 'by its name'}) is no dry size by number; if it "
             f"is one all the same, give --column {size.name + '=' + size.role!r}"
         )
     part, _, measure = size.role.rpartition("_")
-    described = set(re.findall("diameter|radius", said))
-    if size.is_vague_size and len(described) == 1:
-        return replace(size, role=f"{part}_{described.pop()}".lstrip("_"), stem=size.stem + measure)
-    if described and measure not in described:
+    described = _measure(size.description)
+    if size.is_vague_size and described:
+        return replace(size, role=f"{part}_{described}".lstrip("_"), stem=size.stem + measure)
+    if described not in ("", measure):
         raise ValueError(
-            f"{size.name!r} is named as a {measure} but described as a {described.pop()}; say which it is, "
+            f"{size.name!r} is named as a {measure} but described as a {described}; say which it is, "
             f"as with --column {size.name + '=' + size.role!r}"
         )
     if size.is_vague_size:
-        request.notes.append(f"taken as diameter, not radius: {size.name!r}; see --column")
+        notes.append(f"taken as diameter, not radius: {size.name!r}; see --column")
     return size
 
 
-def settled_amount(amount: Label, title: str, by_radius: bool, request: Request) -> Label:
+def settled_amount(amount: Label, title: str, by_radius: bool, notes: list[str]) -> Label:
     """Return the label of an amount with the role and the bare unit that all the evidence gives it."""
-    name, chosen, described = amount.name, not amount.stem, _spaced(amount.description)
+    name, chosen = amount.name, not amount.stem
     if _is_not_number(name) or _is_not_number(amount.description):
         raise ValueError(f"{name!r} holds the particles' mass, volume or surface; convert it to their number")
     everything = " ".join((name, amount.unit, amount.description, title))
     if STANDARD_AIR.search(everything) or _STANDARD.search(everything):
-        request.notes.append(
+        notes.append(
             "the concentrations are at standard temperature and pressure (STP), and so are the results; "
             "they are not converted to the air's own density"
         )
     unit = STANDARD_AIR.sub("", amount.unit)
     if density_in(unit):  # As in "cm-3 per dlogDp"
-        unit = re.sub("|".join(_DENSITIES.values()), "", _spaced(unit))
-    said = density_in(amount.description) or density_in(amount.unit) or density_in(name)
+        unit = _PER_LOG.sub("", unit)
+    said = _density_of(amount)
     if not said and name.lower().startswith("aero_number_concentration"):  # As in PartMC's sectional output
         said = "dndlnd"
-    if PER_LENGTH.find(unit) or (not unit and PER_LENGTH in request.units):
+    if PER_LENGTH.find(unit):
         said = said or ("dndr" if by_radius else "dndd")
     if amount.role in DENSITY_ROLES and (chosen or not density_in(amount.description)):
         return replace(amount, unit=unit)
@@ -128,17 +174,15 @@ def settled_amount(amount: Label, title: str, by_radius: bool, request: Request)
             f"the file says that {name!r} is a density, not a number in each bin; "
             f"give --column {name + '=' + said!r}"
         )
-    if not (said or chosen or is_count(name) or is_count(amount.description)):
+    if assumed := not (said or chosen or is_count(name) or is_count(amount.description)):
         if said := density_in(title):
-            request.notes.append(
+            notes.append(
                 f"{name!r} is read as {said}, as the title says; if it is the number in each bin, give "
                 f"--column {name + '=number'!r}"
             )
-        elif _LIKE_DENSITY.search(described) and not re.search(
-            r"total|integra|\bmodes?\b|lognormal", described
-        ):
+        elif _resembles_density(amount):
             raise unclear(amount)
-    return replace(amount, role=said or amount.role, unit=unit)
+    return replace(amount, role=said or amount.role, unit=unit, assumed=assumed and not said)
 
 
 def unclear(amount: Label) -> ValueError:
