@@ -33,6 +33,8 @@ module ccnq_base
   integer, parameter, public :: ccnq_not_converged = 14
   integer, parameter, public :: ccnq_pole_in_domain = 15
   integer, parameter, public :: ccnq_no_memory = 16
+  integer, parameter, public :: ccnq_bad_wavelength = 17
+  integer, parameter, public :: ccnq_bad_index = 18
 
 contains
 
@@ -64,7 +66,7 @@ contains
     case (ccnq_bad_size)
       message = "the sizes of the arrays do not agree"
     case (ccnq_bad_set)
-      message = "the moment set is not set up, or its definition is invalid; or the same of a layout of sections"
+      message = "the moment set is not set up, or its definition is invalid; or the same of sections or optics"
     case (ccnq_unknown_preset)
       message = "no preset has this name"
     case (ccnq_not_converged)
@@ -72,7 +74,11 @@ contains
     case (ccnq_pole_in_domain)
       message = "a Legendre kernel of negative order has its pole inside the moment set's domain"
     case (ccnq_no_memory)
-      message = "there is not enough memory for the moment set's grid"
+      message = "there is not enough memory for the moment set's grid, or for the tables of optics"
+    case (ccnq_bad_wavelength)
+      message = "a wavelength is not from 1e-8 to 2e-3 m; give it in metres"
+    case (ccnq_bad_index)
+      message = "a refractive index n + ik needs n from 0.1 to 10 and k from 0 to 10; what absorbs has k > 0"
     case default
       message = "unknown status"
     end select

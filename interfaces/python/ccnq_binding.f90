@@ -13,10 +13,11 @@ module ccnq_binding
   use ccnq_host_sections, only: ccnq_sections, ccnq_define_sections
   use ccnq_host_set, only: ccnq_set, ccnq_define_set, ccnq_point_count, ccnq_node_count, ccnq_projected_count
   use ccnq_kohler, only: ccnq_constants
+  use ccnq_particle_light, only: ccnq_refraction, ccnq_define_refraction
   implicit none
   private
   public :: run, message, set_handle, define_set, set_sizes, sections_handle, define_sections
-  public :: constants_handle, define_constants, air_handle, define_air
+  public :: constants_handle, define_constants, air_handle, define_air, refraction_handle, define_refraction
 
   type :: set_handle
     type(ccnq_set) :: set
@@ -33,6 +34,10 @@ module ccnq_binding
   type :: air_handle
     type(ccnq_air) :: air
   end type air_handle
+
+  type :: refraction_handle
+    type(ccnq_refraction) :: refraction
+  end type refraction_handle
 
 contains
 
@@ -128,5 +133,18 @@ contains
     this%air = options
     address = transfer(c_loc(this%air), address)
   end subroutine define_air
+
+  !> The indices n + ik are by wavelength and species, with water first.
+  subroutine define_refraction(this, wavelength, n, k, core, exact, address, status)
+    type(refraction_handle), intent(inout), target :: this
+    real(real64), intent(in) :: wavelength(:), n(:, :), k(:, :)
+    integer, intent(in) :: core(:), exact
+    integer(int64), intent(out) :: address
+    integer, intent(out) :: status
+
+    call ccnq_define_refraction(this%refraction, wavelength, cmplx(n(:, 2:), k(:, 2:), real64), cmplx(n(:, 1), k(:, 1), real64), &
+                                core /= 0, status, exact /= 0)
+    address = transfer(c_loc(this%refraction), address)
+  end subroutine define_refraction
 
 end module ccnq_binding

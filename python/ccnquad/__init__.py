@@ -10,6 +10,8 @@ from ccnquad.activation.cloud import Air, Cloud, activate
 from ccnquad.io import read, read_series, write
 from ccnquad.moments.kernels import Kernel
 from ccnquad.moments.moment_set import MomentSet
+from ccnquad.optics.aerosols import optics
+from ccnquad.optics.refraction import Light, Refraction
 from ccnquad.physics.kohler import (
     Constants,
     activation_diameter,
@@ -33,8 +35,10 @@ __all__ = [
     "Constants",
     "Kernel",
     "Layout",
+    "Light",
     "MomentSet",
     "Population",
+    "Refraction",
     "Sections",
     "Species",
     "activate",
@@ -48,6 +52,7 @@ __all__ = [
     "critical_wet_diameter",
     "dynamics",
     "fields",
+    "optics",
     "quadrature",
     "read",
     "read_series",

@@ -23,6 +23,7 @@ from ccnquad.moments.fields import (
     moments_from_points,
     points_from_moments,
 )
+from ccnquad.optics.aerosols import optics_of_modes
 
 __all__ = [
     "Status",
@@ -37,6 +38,7 @@ __all__ = [
     "ccn_from_points",
     "compress",
     "moments_from_points",
+    "optics_of_modes",
     "points_from_moments",
     "wet_diameter",
 ]

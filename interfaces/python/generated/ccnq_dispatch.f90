@@ -8,6 +8,7 @@ module ccnq_dispatch
   use ccnq_loops_kohler, only: loop_critical_supersaturation, loop_activation_diameter, loop_wet_diameter, loop_aerosol_water
   use ccnq_loops_moments, only: loop_moments_from_points, loop_points_from_moments, loop_compress, loop_grid, loop_kernel_values, &
       loop_bivariate_density
+  use ccnq_loops_optics, only: loop_optics_of_sections, loop_optics_of_modes, loop_optics_of_points
   use ccnq_loops_section_chemistry, only: loop_exchange, loop_condensation_sink, loop_coagulation_sink, loop_add_nuclei
   use ccnq_loops_section_droplets, only: loop_activate_sections
   use ccnq_loops_section_outputs, only: loop_points_from_sections, loop_ccn_from_sections
@@ -72,6 +73,12 @@ contains
       call loop_kernel_values(given, cells, status)
     case ("bivariate_density")
       call loop_bivariate_density(given, cells, status)
+    case ("optics_of_sections")
+      call loop_optics_of_sections(given, cells, status)
+    case ("optics_of_modes")
+      call loop_optics_of_modes(given, cells, status)
+    case ("optics_of_points")
+      call loop_optics_of_points(given, cells, status)
     case ("exchange")
       call loop_exchange(given, cells, status)
     case ("condensation_sink")

@@ -25,6 +25,8 @@ class Status(IntEnum):
     NOT_CONVERGED = 14
     POLE_IN_DOMAIN = 15
     NO_MEMORY = 16
+    BAD_WAVELENGTH = 17
+    BAD_INDEX = 18
 
 
 def _has_avx2() -> bool:

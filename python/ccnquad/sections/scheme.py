@@ -8,6 +8,7 @@ from ccnquad.physics.kohler import PARTMC_CONSTANTS, Constants
 from ccnquad.population import Composition
 from ccnquad.sections.chemistry import Chemistry
 from ccnquad.sections.layout import Layout
+from ccnquad.sections.optics import Optics
 from ccnquad.sections.outputs import Outputs
 from ccnquad.sections.parts import Parts
 from ccnquad.sections.sources import Sources
@@ -15,7 +16,7 @@ from ccnquad.sections.species import Species, species_of
 
 
 @dataclass(frozen=True, eq=False)
-class Sections(Sources, Chemistry, Outputs, Parts):
+class Sections(Sources, Chemistry, Outputs, Parts, Optics):
     """A layout with the host's species. ``len`` gives the number of sections.
 
     A state ``q`` is a plain array (section, 1 + species): number in m⁻³, then each species' mass in kg/m³, in the
