@@ -143,6 +143,13 @@ def test_scans_of_another_kind_are_refused(text, title):
         text(title, HEADER, "1,1,2,3,4", number_unit="cm-3")
 
 
+def test_sizes_with_units_do_not_settle_the_values_decimal_mark(text):
+    lines = "dN/dlogDp (cm-3)", HEADER.replace(",", ";"), "1;2.000;2.000;2.000;2.000"
+    with pytest.raises(ValueError, match="--decimal"):
+        text(*lines)
+    assert text(*lines, decimal="comma")[0] == [1000]
+
+
 def test_a_netcdf_total_tells_a_density(root):
     root.renameVariable("dN_dlogDp", "concentration")
     put(root, "total_concentration", ["time"], [1e9, 2e9, 3e9], "m-3")

@@ -117,7 +117,7 @@ def _through_time(panels: list[Axes], results: Results) -> None:
 
     times, cases, label = results.times, results.cases, "Time"
     x: NDArray[Any]
-    if is_named := len(set(cases)) > 1:
+    if is_named := len(set(cases)) > 1 and len(set(times)) < len(times):
         x, label = np.arange(len(cases)), "Case"
         names = [
             printable(f"{case[:30]} {'' if time is None else time}")

@@ -21,7 +21,9 @@ _DENIED = re.compile(
     r"\b(?:no|not|non|never|without)(?: known| \w+(?= err| fault))? (?!good|valid|ok|us|pass|func)\w+"
     r"|\w+ free\b|^(?:good with|pass).*"
 )
-_GOOD = re.compile(r"\b(?:normal|ok|good|valid|pass\w*|none|false|no (?:error|fault)s?|filling reservoir)\b")
+_GOOD = re.compile(
+    r"\b(?:normal|ok|good|valid|pass\w*|accept\w*|none|false|no (?:error|fault)s?|filling reservoir)\b"
+)
 _DOUBTFUL = re.compile("suspect|indeterminate|questionable")
 _DECLARED = re.compile(r"(?i)(?:missing|fill)[ _]?values?\W{1,4}?(-?[1-9]\d*(?:\.\d+)?(?:e\+?\d+)?)")
 _RUNS = [float(f"{'9' * digits}e{power}") for digits in range(3, 13) for power in range(-6, 40)]

@@ -59,14 +59,18 @@ def _table(block: Block, numbers: list[int], delimiter: str, request: Request) -
     if not numbers:
         return None
     channels, inside = block.channels, slice(0, None)
-    sizes = {"": text.numbers(channels.sizes, _size_place, mark)}
+    # A size with its unit is text, which a spreadsheet leaves as it is when it changes the decimal mark.
+    size_mark = (
+        "point" if channels.unit and "," not in "".join(channels.sizes + channels.upper_sizes) else mark
+    )
+    sizes = {"": text.numbers(channels.sizes, _size_place, size_mark)}
     if block.aim:
         # AIM leaves the channels outside the scanned range empty.
         if (scanned := np.flatnonzero(~np.isnan(values).all(axis=0))).size:
             inside = slice(scanned[0], scanned[-1] + 1)
         sizes = _aim_edges(sizes[""][inside], block.aim[AIM_SETTINGS[0]])
     elif channels.upper_sizes:
-        sizes = {"lower_": sizes[""], "upper_": text.numbers(channels.upper_sizes, _size_place, mark)}
+        sizes = {"lower_": sizes[""], "upper_": text.numbers(channels.upper_sizes, _size_place, size_mark)}
 
     def beside(at: int) -> Column:
         def place(record: int, _: int = 0) -> str:
@@ -107,7 +111,8 @@ def _values(
     scans = {number: scan for number in numbers if (scan := block.scans[number - block.first]) is not None}
     request.report("cut short or too long", (number for number in numbers if number not in scans), lost=True)
     marked = ((s.split("\0"), partial(_place, block, n)) for n, s in scans.items() if "." in s or "," in s)
-    sample: list[text.Cells] = [(block.channels.sizes, _size_place), *islice(marked, _SCANS_FOR_DECIMAL_MARK)]
+    sizes = [size for size in block.channels.sizes if "," in size or not block.channels.unit]
+    sample: list[text.Cells] = [(sizes, _size_place), *islice(marked, _SCANS_FOR_DECIMAL_MARK)]
     mark = request.decimal or text.decimal_mark(sample, delimiter)
     values, damaged = np.empty((len(scans), len(block.channels.sizes))), {}
     kept: list[int] = []
