@@ -8,6 +8,7 @@ module ccnq_section_parts
   use ccnq_kohler, only: kelvin_diameter
   use ccnq_math, only: vector_exp, vector_log
   use ccnq_normal, only: normal_tail
+  use ccnq_section_coarse, only: coarse_modes, widths, mode_width, fit_coarse_modes, match_width
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, rows_before_species, volume_row
   use ccnq_section_state, only: section_state, section_sizes
   implicit none
@@ -20,10 +21,6 @@ module ccnq_section_parts
   !> 100 nm on two PartMC-MOSAIC days; with none it is 5 % too high. Gauss and Hermite's rule of three points stands for it.
   real(dp), parameter :: unmixed_share = 0.12_dp
   integer, parameter :: kappas = 3
-  !> The widths between which a coarse mode is interpolated: sigma from 1.2, CAM's narrowest, to 2.4. In ln volume.
-  integer, parameter :: widths = 12
-  real(dp), parameter :: mode_width(widths) = 3*log([1.2_dp, 1.3_dp, 1.4_dp, 1.5_dp, 1.6_dp, 1.7_dp, 1.8_dp, 1.9_dp, 2.0_dp, &
-                                                     2.1_dp, 2.25_dp, 2.4_dp])
   !> Cunningham's slip correction is 1 + this over the diameter: 2.514 mean free paths of air at sea level, m.
   real(dp), parameter :: slip_length = 2.514_dp*6.6e-8_dp
   !> Of the sphere that an aerodynamic diameter refers to, kg m-3.
@@ -163,60 +160,21 @@ contains
     integer, intent(in) :: section
     real(dp), intent(in) :: kappa, mean, above_mean(kappas)  !< the cuts in ln volume
     real(dp), intent(out) :: share(kappas, 2)
-    ! Newton's steps rise steadily to the root. An edge further out than this many widths leaves all particles just above it.
-    integer, parameter :: steps = 12
-    real(dp), parameter :: furthest = 20
-    ! Columns are for number and for mass. z is the edge's place in the mode, in widths above the median.
-    real(dp), dimension(widths, 2) :: z, tail, density, beyond, work
-    real(dp) :: ratio(widths + 1), logarithm(widths + 1), edge(2), weight
-    integer :: step, j, k
+    type(coarse_modes) :: modes
+    real(dp), dimension(widths, 2) :: density, beyond, work
+    real(dp) :: weight
+    integer :: j, k
 
-    ratio(:2) = mean*(scheme%small_edge(1, section:section + 1) + scheme%small_edge(2, section:section + 1)*kappa)
-    call vector_log(2, ratio, edge)
-    edge = -edge
+    call fit_coarse_modes(scheme, section, kappa, mean, modes)
+    call match_width(scheme, state, section, 1, modes, j, weight)
     share = 1
-    if (all(above_mean <= edge(1))) return
-
-    z(:, 1) = edge(1)/mode_width + mode_width/2
-    do step = 0, steps
-      z(:, 2) = z(:, 1) - mode_width
-      call normal_tail(2*widths, z, tail, density)
-      if (step == steps) exit
-      ratio(:widths) = tail(:, 2)/tail(:, 1)
-      call vector_log(widths, ratio, logarithm)
-      z(:, 1) = min(z(:, 1) + (edge(1) + mode_width*(mode_width/2 - z(:, 1)) + logarithm(:widths)) &
-                    /(mode_width + density(:, 2)/tail(:, 2) - density(:, 1)/tail(:, 1)), furthest)
-    end do
-
-    ! The volume that each width puts into the next section, over that in this one.
-    work(:, 1) = -z(:, 2)
-    work(:, 2) = (edge(1) - edge(2))/mode_width - z(:, 2)
-    call normal_tail(2*widths, work, beyond, density)
-    ratio(:widths) = (beyond(:, 1) - beyond(:, 2))/tail(:, 2)
-    ratio(widths + 1) = material_in_next(scheme, state, section)
-    ratio = max(ratio, 1.0e-200_dp)
-    call vector_log(widths + 1, ratio, logarithm)
-    j = max(count(logarithm(:widths - 1) < logarithm(widths + 1)), 1)
-    weight = min(max((logarithm(widths + 1) - logarithm(j))/max(logarithm(j + 1) - logarithm(j), 1.0e-9_dp), 0.0_dp), 1.0_dp)
-
     do k = 1, kappas
-      if (above_mean(k) <= edge(1)) cycle
-      work(:, 1) = z(:, 1) + (above_mean(k) - edge(1))/mode_width
+      if (above_mean(k) <= modes%edge(0)) cycle
+      work(:, 1) = modes%z(:, 1) + (above_mean(k) - modes%edge(0))/mode_width
       work(:, 2) = work(:, 1) - mode_width
       call normal_tail(2*widths, work, beyond, density)
-      share(k, :) = (1 - weight)*beyond(j, :)/tail(j, :) + weight*beyond(j + 1, :)/tail(j + 1, :)
+      share(k, :) = (1 - weight)*beyond(j, :)/modes%tail(j, :) + weight*beyond(j + 1, :)/modes%tail(j + 1, :)
     end do
   end subroutine coarse_shares
-
-  !> How much of a section's main species the next one holds, as a multiple of its own. Other modes mostly lack it.
-  pure recursive real(dp) function material_in_next(scheme, state, section) result(ratio)
-    type(section_scheme), intent(in) :: scheme
-    type(section_state), intent(in) :: state
-    integer, intent(in) :: section
-    integer :: row
-
-    row = rows_before_species + maxloc(state%load(rows_before_species + 1:rows_before_species + scheme%species, section), 1)
-    ratio = state%load(row, section + 1)/max(state%load(row, section), 1.0e-200_dp)
-  end function material_in_next
 
 end module ccnq_section_parts
