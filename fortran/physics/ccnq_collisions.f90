@@ -141,9 +141,10 @@ contains
     real(dp), intent(out) :: number(0:rule%kinds + 1)  !< of survivors with each outcome, m-3
     real(dp), intent(out) :: added(vector_width, blocks, 0:rule%kinds + 1)  !< to the load of one of them
     real(dp) :: hits(0:max_kinds), per_hit(max_kinds), gathered(vector_width), whole(vector_width)
-    real(dp) :: collectors, per_collector, met, own_hits, kept, mean, unmet, of_several
+    real(dp) :: collectors, per_collector, met, own_hits, kept, mean, unmet, of_several, least
     integer :: j, kind, last, b, slot
 
+    ! Unrolled by more than 4, the loops over a vector's slots would stay scalar.
     last = rule%kinds
     collectors = fate%survivors(i) + fate%lifetime(i)*fate%absorbed(i)
     per_collector = fate%exposure(i)/collectors
@@ -155,25 +156,31 @@ contains
       do kind = last, 0, -1
         gathered = 0
         mean = 0
+        least = 0
+        if (kind > 0) least = rule%edge(kind)*volume(i)
         do while (j > 0)
-          if (kind > 0) then
-            if (volume(j) < rule%edge(kind)*volume(i)) exit
-          end if
+          if (volume(j) < least) exit
           met = kernel(j, i)*fate%taken(j)
           mean = mean + met
-          !GCC$ unroll 8
+          !GCC$ unroll 4
           do slot = 1, vector_width
             gathered(slot) = gathered(slot) + met*load(slot, b, j)
           end do
           j = j - 1
         end do
         hits(kind) = mean*per_collector
-        added(:, b, kind) = gathered*per_collector
-        whole = whole + added(:, b, kind)
+        !GCC$ unroll 4
+        do slot = 1, vector_width
+          added(slot, b, kind) = gathered(slot)*per_collector
+          whole(slot) = whole(slot) + gathered(slot)*per_collector
+        end do
       end do
       ! An absorbed particle passes on what it collected in its lifetime, from its own point too.
-      load(:, b, i) = (load(:, b, i) + fate%lifetime(i)*whole)*kept
-      added(:, b, last) = added(:, b, last) + own_hits*load(:, b, i)
+      !GCC$ unroll 4
+      do slot = 1, vector_width
+        load(slot, b, i) = (load(slot, b, i) + fate%lifetime(i)*whole(slot))*kept
+        added(slot, b, last) = added(slot, b, last) + own_hits*load(slot, b, i)
+      end do
     end do
     hits(last) = hits(last) + own_hits
 
@@ -197,10 +204,16 @@ contains
       whole = 0
       gathered = added(:, b, 0)
       do kind = 1, last
-        whole = whole + added(:, b, kind)
-        added(:, b, kind) = gathered + added(:, b, kind)*per_hit(kind)
+        !GCC$ unroll 4
+        do slot = 1, vector_width
+          whole(slot) = whole(slot) + added(slot, b, kind)
+          added(slot, b, kind) = gathered(slot) + added(slot, b, kind)*per_hit(kind)
+        end do
       end do
-      added(:, b, last + 1) = gathered + whole*of_several
+      !GCC$ unroll 4
+      do slot = 1, vector_width
+        added(slot, b, last + 1) = gathered(slot) + whole(slot)*of_several
+      end do
     end do
   end subroutine collect
 

@@ -5,6 +5,7 @@ module ccnq_section_coagulation
   use ccnq_collisions, only: fates, outcome_rule, vector_width, max_substeps, rank_by_size, fill_kernel, next_substep, decay, &
                              collect
   use ccnq_partitioning, only: wetness
+  use ccnq_section_growth, only: mean_loads
   use ccnq_section_points, only: point_pairs, find_pairs
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, max_rows, volume_row, rows_before_species
   use ccnq_section_state, only: section_state, section_sizes, describe
@@ -57,17 +58,13 @@ contains
     type(cohort_queue) :: queue
     ! Of the points in order of size. Entry i of sizes has the points place(:, i).
     real(dp), dimension(max_colliders) :: diameter, number, volume, density
-    real(dp) :: own(max_rows, ccnq_max_sections), survivors(0:several, max_colliders), step, per_number, mass
+    real(dp) :: own(max_rows, ccnq_max_sections), survivors(0:several, max_colliders), step, mass
     integer :: place(2, ccnq_max_sections), i, p, point, r
 
     call find_pairs(sizes, pairs)
     call rank_pairs(sizes%count, pairs, place)
+    call mean_loads(scheme, sizes, state, own)
     do i = 1, sizes%count
-      per_number = 1/sizes%number(i)
-      !GCC$ vector
-      do r = 1, vector_width*scheme%blocks
-        own(r, i) = state%load(r, sizes%section(i))*per_number
-      end do
       ! The speck matters only to number without mass.
       mass = sum(own(rows_before_species + 1:rows, i)) + 1.0e-200_dp*default_density
       do p = 1, 2
