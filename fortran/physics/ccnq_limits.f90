@@ -7,6 +7,7 @@ module ccnq_limits
   real(dp), parameter, public :: diameter_limits(2) = [1.0e-11_dp, 1.0e-2_dp]  ! m
   real(dp), parameter, public :: kappa_limits(2) = [0.0_dp, 10.0_dp]
   real(dp), parameter, public :: number_limits(2) = [0.0_dp, 1.0e30_dp]  ! m-3
+  real(dp), parameter, public :: signed_number_limits(2) = [-number_limits(2), number_limits(2)]
   real(dp), parameter, public :: temperature_limits(2) = [150.0_dp, 400.0_dp]  ! K
   real(dp), parameter, public :: supersaturation_limits(2) = [0.0_dp, huge(1.0_dp)]  ! percent
   !> Diameters that the library makes are held within these, which stay inside the limits when rounded to real32.

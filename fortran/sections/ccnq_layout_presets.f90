@@ -8,13 +8,21 @@ module ccnq_layout_presets
 
 contains
 
-  !> The arrays stay unallocated if no layout has the name.
-  pure recursive subroutine find_layout(name, kappa_edges, edge_counts, supersaturation_edges)
+  !> The arrays stay unallocated if no layout has the name, and those of the groups if it has none.
+  pure recursive subroutine find_layout(name, kappa_edges, edge_counts, supersaturation_edges, group_sizes, group_names)
     character(len=*), intent(in) :: name
     real(dp), allocatable, intent(out) :: kappa_edges(:), supersaturation_edges(:)
-    integer, allocatable, intent(out) :: edge_counts(:)
+    integer, allocatable, intent(out) :: edge_counts(:), group_sizes(:)
+    character(len=16), allocatable, intent(out) :: group_names(:)
 
     select case (name)
+    case ("compact")
+      allocate (kappa_edges, source=[real(dp) :: 0.0345_dp])
+      allocate (edge_counts, source=[integer :: 3, 9])
+      allocate (supersaturation_edges, source=[real(dp) :: 0.136_dp, 0.516_dp, 1.66_dp, 0.0072_dp, 0.055_dp, 0.1_dp, &
+                0.195_dp, 0.31_dp, 0.5_dp, 0.95_dp, 1.4_dp, 3.0_dp])
+      allocate (group_sizes, source=[integer :: 4, 2, 8])
+      allocate (group_names, source=[character(len=16) :: "soot", "coarse", "fine"])
     case ("large")
       allocate (kappa_edges, source=[real(dp) :: 0.00499_dp, 0.04_dp, 0.12_dp])
       allocate (edge_counts, source=[integer :: 3, 5, 7, 17])

@@ -38,6 +38,7 @@ contains
     call find_pairs(sizes, pairs)
     call find_surfaces(scheme, air, accommodation, sizes, pairs, uptake, offered)
     offered%swept = offered%swept*time_step
+    if (scheme%shares_masses) call level_curvature(scheme, sizes, time_step, offered%curvature)
     staying = sum(max(amount, 0.0_dp)*scheme%volume(:m), scheme%partitioning(:m) <= ccnq_absorbing)
     if (staying > 0) call allow_for_growth(sizes, pairs, staying, uptake, offered%share)
 
@@ -102,6 +103,33 @@ contains
     offered%share(:n) = offered%share(:n)*(1/whole)
     offered%swept = 2*pi*vapour_diffusivity(air%temperature, air%pressure)*whole
   end subroutine find_surfaces
+
+  !> Kelvin's effect leaves small particles poorer in what evaporates, but unpacking gives them their group's composition.
+  !> They would then lose that excess again in every step, and shrink. So each curvature is drawn to its group's mean.
+  pure recursive subroutine level_curvature(scheme, sizes, time_step, curvature)
+    type(section_scheme), intent(in) :: scheme
+    type(section_sizes), intent(in) :: sizes
+    real(dp), intent(in) :: time_step
+    real(dp), intent(inout) :: curvature(sizes%count)
+    !> The share of the difference that a long step keeps, and the step (s) that keeps half as much, since short steps
+    !> lose the excess more often. These were fitted on a PartMC-MOSAIC day at 95 % humidity, in steps of 150 to 1800 s.
+    real(dp), parameter :: most_kept = 0.35_dp, half_step = 300
+    real(dp) :: volume(ccnq_max_sections), weighted(ccnq_max_sections), kept
+    integer :: i, g
+
+    kept = most_kept*time_step/(time_step + half_step)
+    volume(:scheme%group(scheme%sections)) = 0
+    weighted(:scheme%group(scheme%sections)) = 0
+    do i = 1, sizes%count
+      g = scheme%group(sizes%section(i))
+      volume(g) = volume(g) + sizes%number(i)*sizes%volume(i)
+      weighted(g) = weighted(g) + sizes%number(i)*sizes%volume(i)*curvature(i)
+    end do
+    do i = 1, sizes%count
+      g = scheme%group(sizes%section(i))
+      curvature(i) = kept*curvature(i) + (1 - kept)*weighted(g)/volume(g)
+    end do
+  end subroutine level_curvature
 
   !> Turns the uptake at the start of a step into its mean over the step, in which this volume (m3 m-3) condenses.
   !>

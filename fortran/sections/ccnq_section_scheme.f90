@@ -46,6 +46,9 @@ module ccnq_section_scheme
     integer :: partitioning(ccnq_max_species) = ccnq_involatile
     real(dp) :: molar_mass(ccnq_max_species) = default_molar_mass, charge(ccnq_max_species) = 0
     type(ccnq_constants) :: constants
+    !> Whether some sections share their masses in the tracers, and each section's group; see ccnq_section_groups.
+    logical :: shares_masses = .false.
+    integer :: group(ccnq_max_sections) = 0
   end type section_scheme
 
 contains

@@ -33,16 +33,20 @@ module ccnq_section_shapes
   !> Before that it reaches at most this many times as far above the mean as below. A power law's tail is heavier than
   !> a lognormal one, and a longer one overstates the mass that settles.
   real(dp), parameter :: open_tail = 3
+  !> Where sections share their masses, the open end's mean is only a guess. Its tail then stops at this diameter (m), or
+  !> at twice that of the mean.
+  real(dp), parameter :: largest_shared = 2.0e-5_dp
   !> A greater bend could make the density negative.
   real(dp), parameter :: largest_bend = 0.5_dp
 
 contains
 
   !> For the n sections that hold particles. down and up come as the distances in ln volume from the mean to the edges.
-  pure recursive subroutine fit_shapes(scheme, n, section, number, down, up, rise, span, slope, bend)
+  pure recursive subroutine fit_shapes(scheme, n, section, number, log_cube, down, up, rise, span, slope, bend)
     type(section_scheme), intent(in) :: scheme
     integer, intent(in) :: n, section(n)
     real(dp), intent(in) :: number(n)
+    real(dp), intent(in) :: log_cube(n)  !< ln of the cube of the mean particle's diameter (m)
     real(dp), intent(inout) :: down(n), up(n)
     real(dp), dimension(n), intent(out) :: rise, span, slope, bend  !< see ccnq_power_law
     ! Number for each unit of ln volume at each end of the power law, and the contrast there.
@@ -81,6 +85,7 @@ contains
       highest(i) = merge(nuclei_reach, longest_reach(2), section(i) == last)
       if (section(i) /= first) cycle
       up(i) = min(up(i), open_tail*down(i))*(1 + min(max(small_contrast(i), open_contrast(1)), open_contrast(2)))/2
+      if (scheme%shares_masses) up(i) = min(up(i), max(3*log(largest_shared) - log_cube(i), 3*log(2.0_dp)))
     end do
     !GCC$ vector
     do i = 1, n

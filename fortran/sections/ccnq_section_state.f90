@@ -9,7 +9,7 @@ module ccnq_section_state
   use ccnq_section_shapes, only: fit_shapes
   implicit none
   private
-  public :: clear_state, fill_negatives, describe
+  public :: clear_state, fill_negatives, describe, typical_volume
 
   !> Limit on the mass of a species in a section, a mode or a particle, kg m-3 or kg.
   real(dp), parameter, public :: mass_limits(2) = [0.0_dp, 1.0e6_dp], signed_mass_limits(2) = [-mass_limits(2), mass_limits(2)]
@@ -100,8 +100,8 @@ contains
       ratio(2*n + i) = mean*(6/pi)
     end do
     call vector_log(3*n, ratio, reach)
-    call fit_shapes(scheme, n, sizes%section, sizes%number, reach(:n), reach(n + 1:2*n), sizes%rise, sizes%span, sizes%slope, &
-                    sizes%bend)
+    call fit_shapes(scheme, n, sizes%section, sizes%number, reach(2*n + 1:3*n), reach(:n), reach(n + 1:2*n), sizes%rise, &
+                    sizes%span, sizes%slope, sizes%bend)
     !GCC$ vector
     do i = 1, n
       ratio(i) = -sizes%rise(i)

@@ -8,7 +8,8 @@ module ccnquad
   use ccnq_definition, only: ccnq_activation_kernel, ccnq_kappa_volume_kernel, ccnq_legendre_kernel, ccnq_local_kernel, &
       ccnq_number_kernel, ccnq_set_options, ccnq_volume_kernel
   use ccnq_host_partitioning, only: ccnq_set_partitioning
-  use ccnq_host_sections, only: ccnq_define_sections, ccnq_load_sections, ccnq_section_count, ccnq_sections
+  use ccnq_host_sections, only: ccnq_define_sections, ccnq_group_count, ccnq_load_sections, ccnq_section_count, ccnq_sections, &
+      ccnq_tracer_count, ccnq_tracer_name, ccnq_tracer_unit
   use ccnq_host_set, only: ccnq_define_set, ccnq_load_preset, ccnq_moment_count, ccnq_node_count, ccnq_point_count, &
       ccnq_projected_count, ccnq_set
   use ccnq_host_shapes, only: ccnq_points_per_bin, ccnq_points_per_mode
@@ -16,6 +17,7 @@ module ccnquad
   use ccnq_mie_table, only: ccnq_max_wavelengths
   use ccnq_particle_light, only: ccnq_define_refraction, ccnq_refraction
   use ccnq_partitioning, only: ccnq_absorbing, ccnq_aqueous, ccnq_involatile, ccnq_neutralising, ccnq_organic
+  use ccnq_section_groups, only: ccnq_tracers_per_kilogram
   use ccnq_section_scheme, only: ccnq_max_sections, ccnq_max_species
   use ccnq_api_droplets_real64, only: ccnq_activate_modes, ccnq_activate_bins, ccnq_activate_points, ccnq_activate_moments
   use ccnq_api_droplets_real32, only: ccnq_activate_modes, ccnq_activate_bins, ccnq_activate_points, ccnq_activate_moments
@@ -42,6 +44,8 @@ module ccnquad
   use ccnq_api_section_sources_real32, only: ccnq_add_modes, ccnq_add_particles
   use ccnq_api_section_steps_real64, only: ccnq_condense, ccnq_coagulate, ccnq_remove
   use ccnq_api_section_steps_real32, only: ccnq_condense, ccnq_coagulate, ccnq_remove
+  use ccnq_api_section_tracers_real64, only: ccnq_pack, ccnq_unpack, ccnq_misplaced_share
+  use ccnq_api_section_tracers_real32, only: ccnq_pack, ccnq_unpack, ccnq_misplaced_share
   use ccnq_api_shapes_real64, only: ccnq_mix_species, ccnq_points_from_modes, ccnq_points_from_bins
   use ccnq_api_shapes_real32, only: ccnq_mix_species, ccnq_points_from_modes, ccnq_points_from_bins
   use ccnq_api_spectrum_real64, only: ccnq_project, ccnq_ccn_from_points, ccnq_ccn_from_moments, ccnq_activated_share

@@ -92,16 +92,17 @@ contains
 
   !> Each list of edges ends with one unused value, because f2py cannot pass an empty array.
   subroutine define_sections(this, kappa_edges, edge_counts, supersaturation_edges, density, kappa, partitioning, molar_mass, &
-                             charge, water, address, status)
+                             charge, water, group_sizes, lacks, address, status)
     type(sections_handle), intent(inout), target :: this
     real(real64), intent(in) :: kappa_edges(:), supersaturation_edges(:), density(:), kappa(:), molar_mass(:)
-    integer, intent(in) :: edge_counts(:), partitioning(:), charge(:)
+    integer, intent(in) :: edge_counts(:), partitioning(:), charge(:), group_sizes(:), lacks(:, :)
     type(constants_handle), intent(in) :: water
     integer(int64), intent(out) :: address
     integer, intent(out) :: status
 
     call ccnq_define_sections(this%scheme, kappa_edges(:size(kappa_edges) - 1), edge_counts, &
-                              supersaturation_edges(:size(supersaturation_edges) - 1), density, kappa, status, water%constants)
+                              supersaturation_edges(:size(supersaturation_edges) - 1), density, kappa, status, water%constants, &
+                              group_sizes, lacks=lacks /= 0)
     if (status == ccnq_ok) call ccnq_set_partitioning(this%scheme, partitioning, molar_mass, charge, status)
     address = transfer(c_loc(this%scheme), address)
   end subroutine define_sections

@@ -48,7 +48,12 @@ def test_the_presets_in_fortran_are_fresh():
 
 
 @pytest.mark.parametrize(
-    "layout", [Layout((), ((),)), Layout((0.1 / 3,), ((), np.geomspace(1e-3, 50, 62)))], ids=["least", "most"]
+    "layout",
+    [
+        Layout((), ((),)),
+        Layout((0.1 / 3,), ((), np.geomspace(1e-3, 50, 62)), groups=[("a", 1), ("b" * 16, 63)]),
+    ],
+    ids=["least", "most"],
 )
 def test_exported_layout_gives_the_same_state_and_its_text_stays_text(libraries, tmp_path, layout):
     text = "x\"' &\nerror stop 3\r!$ error stop 4 /* ??/ \\\n#error no\n" + "é" * 200 + "w" * 300

@@ -2,6 +2,7 @@
 
 import pickle
 import re
+import tomllib
 
 import pytest
 from shared_data import ROOT
@@ -10,7 +11,8 @@ import ccnquad as cq
 from ccnquad.cli import main
 
 STORED = ROOT / "tests/stored/layout_v1.toml"
-PRESETS = {"small": 12, "standard": 20, "large": 36}
+GROUPED = ROOT / "tests/stored/layout_v2.toml"
+PRESETS = {"compact": 14, "small": 12, "standard": 20, "large": 36}
 
 
 def test_version_1_opens_whole_and_keeps_its_meaning():
@@ -26,6 +28,31 @@ def test_version_1_opens_whole_and_keeps_its_meaning():
         (130e-9, "SO4", 3),
     ]:
         assert scheme.from_modes(1.0, diameter, 1.0, [{name: 1}])[:, 0].argmax() == section
+
+
+def test_version_2_has_groups_and_only_a_layout_with_groups_is_saved_as_it(tmp_path):
+    assert cq.Layout.load(GROUPED).groups == (("soot", 2), ("coarse", 1), ("fine", 3))
+    for version, source in enumerate([STORED, GROUPED], 1):
+        cq.Layout.load(source).save(tmp_path / "copy.toml")
+        saved = tomllib.loads((tmp_path / "copy.toml").read_text())
+        assert (saved["format_version"], "groups" in saved) == (version, version == 2)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"fine", 3', '"fine", 4', "the groups have 7 sections, but the edges make 6"),
+        ('2], ["coarse", 1', '1], ["coarse", 2', "coarse crosses an edge of kappa"),
+        ('"fine", 3', '"fine", 3.0', "whole number"),
+        ('"fine"', '"soot"', "two groups are named soot"),
+        ('"fine"', '"a\\" // b"', "is not a letter"),
+        ('["fine", 3]', "3", "names with their numbers of sections"),
+    ],
+)
+def test_bad_groups_are_refused_with_their_cause(tmp_path, old, new, cause):
+    (tmp_path / "bad.toml").write_text(GROUPED.read_text().replace(old, new))
+    with pytest.raises(ValueError, match=cause):
+        cq.Layout.load(tmp_path / "bad.toml")
 
 
 @pytest.mark.parametrize(("name", "sections"), PRESETS.items())
@@ -48,7 +75,7 @@ def test_a_file_saved_on_windows_loads(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("format_version = 1", "format_version = 2", "newer than this release"),
+        ("format_version = 1", "format_version = 3", "newer than this release"),
         ("format_version = 1", "", "format_version is missing"),
         ("0.4,", "4.0,", "supersaturation_edges[1] must rise"),
         ("0.4,", "nan,", "NaN"),

@@ -1,4 +1,4 @@
-"""``ccnquad tune --sections``."""
+"""``ccnquad tune --sections`` and ``--tracers``."""
 
 import json
 import shutil
@@ -14,7 +14,7 @@ import ccnquad as cq
 from ccnquad.cli import main
 from ccnquad.tuning import boxes
 from ccnquad.tuning.checkpoint import Checkpoint
-from ccnquad.tuning.layout_encoding import LayoutEncoding
+from ccnquad.tuning.layout_encoding import GroupedEncoding, LayoutEncoding
 from ccnquad.validation import metrics
 from ccnquad.validation.library_day import run_days
 from ccnquad.validation.scenarios import HOURS, scenario
@@ -156,6 +156,9 @@ def test_a_stopped_search_resumes_on_two_processes_to_the_same_file(tmp_path, mo
         ("a.nc", ["--sections", 1], "--sections is 1"),
         ("a.nc", ["--sections", 65], "--sections is 65"),
         ("a.nc", ["--sections", 8, "--moments", 0], "--moments is for a moment set"),
+        ("a.nc", ["--tracers", 14], "--tracers, with 6 species, is 14"),
+        ("a.nc", ["--tracers", 30, "--sections", 8], "either --sections or --tracers"),
+        ("a.nc", ["--species", 4], "--species needs --tracers"),
         ("a.nc", ["--replay"], "needs --sections"),
         ("a.nc", ["--sections", 8, "--replay"], "a.nc: --replay needs snapshots named"),
         ("dust01_05h.nc", ["--sections", 8, "--replay"], "needs snapshots named"),
@@ -168,3 +171,32 @@ def test_bad_options_give_one_line_and_write_nothing(name, options, message, tmp
     [line] = capsys.readouterr().err.splitlines()
     assert message in line
     assert list(tmp_path.iterdir()) == [file]
+
+
+@pytest.mark.parametrize(
+    ("tracers", "species"), [(5, 1), (15, 6), (25, 6), (32, 6), (60, 4), (67, 32), (448, 6)]
+)
+def test_every_string_is_a_layout_within_the_budget_of_tracers(tracers, species):
+    encoding, random = GroupedEncoding(tracers, species), np.random.default_rng(0)
+    corners = random.choice([0.005, 0.995], (40, encoding.genes)).tolist()
+    layouts = [*encoding.sample(20, random), *map(encoding.candidate, corners)]
+    assert max(layout.tracer_count(species) for layout in layouts) <= tracers
+    assert all(layout.groups for layout in layouts)
+    if 20 < tracers <= 60:
+        assert len({len(layout.groups) for layout in layouts}) > 1
+
+
+def test_the_search_for_32_tracers_starts_from_compact():
+    encoding = GroupedEncoding(32, 6)
+    first = encoding.decode(encoding.first_generation(4, np.random.default_rng(0))[0])
+    assert replace(first, name="compact") == cq.Layout.load("compact")
+
+
+def test_a_search_under_a_budget_of_tracers_writes_groups_that_fit_it(tmp_path, capsys):
+    layout = tune(
+        tmp_path / "mine.toml", "--tracers", 20, "--species", 3, "--candidates", 4, "--generations", 1
+    )
+    scheme = cq.Sections(layout, {name: cq.Species(1800, 0.5) for name in "abc"})
+    assert len(layout) + 3 < len(scheme.tracer_names) <= 20
+    assert f"{len(scheme.tracer_names)} tracers with 3 species" in capsys.readouterr().out
+    assert layout.provenance["training"]["compact"]["mean_error"] > 0

@@ -16,6 +16,7 @@ module ccnq_dispatch
   use ccnq_loops_section_sources, only: loop_add_modes, loop_add_particles
   use ccnq_loops_section_steps, only: loop_condense_sections, loop_condense_by_section, loop_coagulate_sections, &
       loop_remove_from_sections
+  use ccnq_loops_section_tracers, only: loop_pack, loop_unpack, loop_misplaced_share
   use ccnq_loops_shapes, only: loop_mix_species, loop_points_from_modes, loop_points_from_bins
   use ccnq_loops_spectrum, only: loop_project, loop_ccn_from_points, loop_ccn_from_moments, loop_activated_share
   implicit none
@@ -109,6 +110,12 @@ contains
       call loop_coagulate_sections(given, cells, status)
     case ("remove_from_sections")
       call loop_remove_from_sections(given, cells, status)
+    case ("pack")
+      call loop_pack(given, cells, status)
+    case ("unpack")
+      call loop_unpack(given, cells, status)
+    case ("misplaced_share")
+      call loop_misplaced_share(given, cells, status)
     case ("mix_species")
       call loop_mix_species(given, cells, status)
     case ("points_from_modes")

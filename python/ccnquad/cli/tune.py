@@ -15,7 +15,15 @@ from ccnquad.io.text import printable
 from ccnquad.io.writer import output_suffix
 from ccnquad.tuning.checkpoint import stored_setting
 from ccnquad.tuning.objectives import OBJECTIVES
-from ccnquad.tuning.options import POOL_DEFAULTS, LayoutOptions, SearchOptions, SetOptions, default_pool
+from ccnquad.tuning.options import (
+    POOL_DEFAULTS,
+    LayoutOptions,
+    SearchOptions,
+    SectionOptions,
+    SetOptions,
+    TracerOptions,
+    default_pool,
+)
 from ccnquad.tuning.pools import POOLS, pinned_kernels
 from ccnquad.tuning.runs import GROUPINGS
 
@@ -32,8 +40,8 @@ def add_parser(subparsers: Subparsers) -> None:
     parser = subparsers.add_parser(
         "tune",
         help="find the best moment set or layout of sections for your own populations",
-        description="Search for the moment set, or with --sections the layout, that best reproduces the CCN spectra "
-        "of your populations. If the search is stopped, the same command resumes it.",
+        description="Search for the moment set, or with --tracers or --sections the layout, that best reproduces "
+        "the CCN spectra of your populations. If the search is stopped, the same command resumes it.",
     )
     add = parser.add_argument
     add("paths", metavar="PATH", nargs="+", help="files of populations, or folders of them")
@@ -83,15 +91,27 @@ def add_parser(subparsers: Subparsers) -> None:
 
     add = parser.add_argument_group("a layout of sections").add_argument
     add(
+        "--tracers",
+        type=int,
+        metavar="N",
+        help="search for sections and groups that need at most N tracers, in place of a moment set",
+    )
+    add(
+        "--species",
+        type=int,
+        metavar="N",
+        help=f"how many species those tracers must carry (default: {TracerOptions.species})",
+    )
+    add(
         "--sections",
         type=int,
         metavar="N",
-        help="search for a layout of N sections, in place of a moment set",
+        help="search for a layout of N sections, each with masses of its own",
     )
     add(
         "--replay",
         action="store_true",
-        help="the files are snapshots of the library's runs: replay each run's own day, in place of ageing each file",
+        help="the files are snapshots of the benchmark runs: replay each run's own day, in place of ageing each file",
     )
     add_worker_options(parser)
     add_reader_options(parser)
@@ -100,11 +120,13 @@ def add_parser(subparsers: Subparsers) -> None:
 def run(args: argparse.Namespace) -> int:
     """Search, write the result and its plots, and print a summary."""
     from ccnquad.tuning import figures, layout_search, set_search, summary
-    from ccnquad.tuning.layout_encoding import nearest_preset
     from ccnquad.tuning.search import Result, Search
 
     checkpoint = Path(f"{args.output}.checkpoint")
-    options = _set_options(args, checkpoint) if args.sections is None else _layout_options(args)
+    if args.species is not None and args.tracers is None:
+        raise ValueError("--species needs --tracers")
+    for_set = args.sections is None and args.tracers is None
+    options = _set_options(args, checkpoint) if for_set else _layout_options(args)
     files = input_files(args.paths)
     output_suffix(args.output, (".toml",))
     outputs = [args.output, checkpoint]
@@ -125,9 +147,10 @@ def run(args: argparse.Namespace) -> int:
             else:
                 result = layout_search.tune_layout(search, options, files, reader_options(args))
                 contents = {
-                    name: getattr(result.best, name) for name in ("kappa_edges", "supersaturation_edges")
+                    name: getattr(result.best, name)
+                    for name in ("kappa_edges", "supersaturation_edges", "groups")
                 }
-                lines = summary.of_layout(result.best, nearest_preset(options.sections).name)
+                lines = summary.of_layout(result.best, layout_search.encoding_for(options).preset.name)
     except KeyboardInterrupt:
         if checkpoint.exists():
             report(
@@ -148,14 +171,14 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _defaults(name: str) -> str:
-    searches = {**POOL_DEFAULTS, "--sections": LayoutOptions}
+    searches = {**POOL_DEFAULTS, "a layout": LayoutOptions}
     values = (f"{getattr(each, name)} for {label}" for label, each in searches.items() if hasattr(each, name))
     return f"(default: {', '.join(values)})"
 
 
 def _set_options(args: argparse.Namespace, checkpoint: Path) -> SetOptions:
     if args.replay:
-        raise ValueError("--replay needs --sections")
+        raise ValueError("--replay needs --sections or --tracers")
     pinned = None if args.pin is None else pinned_kernels(args.pin)
     pool = args.pool or default_pool(args.moments, pinned, args.fast)
     # The extended pool was the default of the first release, whose stopped searches the same command resumes.
@@ -166,12 +189,16 @@ def _set_options(args: argparse.Namespace, checkpoint: Path) -> SetOptions:
     return SetOptions(**{entry.name: values[entry.name] for entry in fields(SetOptions)})
 
 
-def _layout_options(args: argparse.Namespace) -> LayoutOptions:
+def _layout_options(args: argparse.Namespace) -> SectionOptions | TracerOptions:
+    if args.sections is not None and args.tracers is not None:
+        raise ValueError("give either --sections or --tracers: a number of tracers sets that of the sections")
+    flag = "--sections" if args.tracers is None else "--tracers"
     for name in ("pool", "moments", "pin", "fast", "rank_orders"):
         if getattr(args, name) is not None and getattr(args, name) is not False:
-            raise ValueError(f"--{name.replace('_', '-')} is for a moment set, and cannot go with --sections")
-    given = {entry.name: getattr(args, entry.name) for entry in fields(LayoutOptions)}
-    return LayoutOptions(**{name: value for name, value in given.items() if value is not None})
+            raise ValueError(f"--{name.replace('_', '-')} is for a moment set, and cannot go with {flag}")
+    kind = SectionOptions if args.tracers is None else TracerOptions
+    given = {entry.name: getattr(args, entry.name) for entry in fields(kind)}
+    return kind(**{name: value for name, value in given.items() if value is not None})
 
 
 def _folder(name: str) -> Path:

@@ -38,6 +38,7 @@ class SectionsBase:
     layout: Layout
     species: Mapping[str, Species]
     constants: Constants = field(default=PARTMC_CONSTANTS, kw_only=True)
+    lacks: Mapping[str, Collection[str]] = field(default_factory=dict, kw_only=True)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -55,8 +56,26 @@ class SectionsBase:
         for name, material in self.species.items():
             checks.instance("a species' name", name, str)
             checks.instance(f"species[{name!r}]", material, Species)
-        vars(self).update(species=dict(self.species))
+        vars(self).update(species=dict(self.species), lacks=self._checked_lacks())
         _ = self._fortran_twin
+
+    def _checked_lacks(self) -> dict[str, tuple[str, ...]]:
+        checks.instance("lacks", self.lacks, Mapping)
+        groups = self.layout.group_names
+        for group, names in self.lacks.items():
+            if group not in groups:
+                raise ValueError(f"lacks has the unknown group {group!r}; the groups are {', '.join(groups)}")
+            if isinstance(names, str) or not isinstance(names, Collection):
+                raise ValueError(f"lacks[{group!r}] must be a list of species' names, not {names!r}")
+            if unknown := [name for name in names if name not in list(self.species)]:
+                known = ", ".join(self.species)
+                raise ValueError(
+                    f"lacks[{group!r}] has the unknown species {unknown[0]!r}; the species are {known}"
+                )
+        for name in self.species:
+            if all(name in self.lacks.get(group, ()) for group in groups):
+                raise ValueError(f"every group lacks {name}, so its mass has no tracer")
+        return {group: tuple(names) for group, names in self.lacks.items()}
 
     def __getstate__(self) -> dict[str, Any]:
         # The Fortran handle is an address in this process.
@@ -64,7 +83,8 @@ class SectionsBase:
 
     @cached_property
     def _fortran_twin(self) -> library.Twin:
-        bands = self.layout.supersaturation_edges
+        bands, groups = self.layout.supersaturation_edges, self.layout.group_names
+        lacks = [[name in self.lacks.get(group, ()) for name in self.species] for group in groups]
         twin, status = library.define(
             "sections",
             np.array([*self.layout.kappa_edges, 0.0]),
@@ -75,9 +95,18 @@ class SectionsBase:
             np.array([each.molar_mass for each in self.species.values()]),
             np.array([each.charge for each in self.species.values()], np.int32),
             self.constants,
+            np.array([size for _, size in self.layout.groups] or [1] * len(self), np.int32),
+            np.array(lacks, np.int32, order="F"),
         )
         library.check(status, "sections")
         return twin
+
+    @cached_property
+    def _sizes(self) -> dict[str, int]:
+        tracers = self.layout.tracer_count(len(self.species)) - sum(
+            len(set(names)) for names in self.lacks.values()
+        )
+        return {"section": len(self), "species": len(self.species), "tracer": tracers}
 
     def _properties(self) -> tuple[FloatArray, FloatArray]:
         """Each species' density and κ."""
@@ -90,10 +119,10 @@ class SectionsBase:
         """`cells.run` with this scheme and a method's options."""
         if unknown := options.keys() - CellOptions.__annotations__.keys():
             raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-        status, sizes = options.get("status"), {"section": len(self), "species": len(self.species)}
+        status, sizes = options.get("status"), self._sizes
         if status is not None and not (isinstance(status, np.ndarray) and status.dtype.kind in "iu"):
             raise ValueError("status must be an array of integers, to be filled with each cell's code")
-        sizes |= given.pop("sizes", {})
+        sizes = sizes | given.pop("sizes", {})
         way: dict[str, Any] = {
             "threads": options.get("threads", 1),
             "go_on": status is not None,

@@ -10,7 +10,7 @@ from ccnquad.sections.layout import FORMAT, Layout
 
 _USED_NAMES: Final = (
     "ccnquad define_sections dp scheme density kappa status constants "
-    "kappa_edges edge_counts supersaturation_edges iso_fortran_env"
+    "kappa_edges edge_counts supersaturation_edges group_sizes group_names lacks iso_fortran_env"
 )
 
 
@@ -30,17 +30,19 @@ module {module_name}
 
 contains
 
-  pure recursive subroutine define_sections(scheme, density, kappa, status, constants)
+  pure recursive subroutine define_sections(scheme, density, kappa, status, constants, lacks)
     type(ccnq_sections), intent(out) :: scheme
     real(dp), intent(in) :: density(:), kappa(:)
     integer, intent(out) :: status
     type(ccnq_constants), intent(in), optional :: constants
+    logical, intent(in), optional :: lacks(:, :)
     real(dp), allocatable :: kappa_edges(:), supersaturation_edges(:)
-    integer, allocatable :: edge_counts(:)
+    integer, allocatable :: edge_counts(:), group_sizes(:)
+    character(len=16), allocatable :: group_names(:)
 
 {_statements(layout, indent=4)}
     call ccnq_define_sections(scheme, kappa_edges, edge_counts, supersaturation_edges, density, kappa, status, &
-                              constants)
+                              constants, group_sizes, group_names, lacks)
   end subroutine define_sections
 
 end module {module_name}
@@ -63,11 +65,12 @@ module ccnq_layout_presets
 
 contains
 
-  !> The arrays stay unallocated if no layout has the name.
-  pure recursive subroutine find_layout(name, kappa_edges, edge_counts, supersaturation_edges)
+  !> The arrays stay unallocated if no layout has the name, and those of the groups if it has none.
+  pure recursive subroutine find_layout(name, kappa_edges, edge_counts, supersaturation_edges, group_sizes, group_names)
     character(len=*), intent(in) :: name
     real(dp), allocatable, intent(out) :: kappa_edges(:), supersaturation_edges(:)
-    integer, allocatable, intent(out) :: edge_counts(:)
+    integer, allocatable, intent(out) :: edge_counts(:), group_sizes(:)
+    character(len=16), allocatable, intent(out) :: group_names(:)
 
     select case (name)
 {cases}    case default
@@ -80,7 +83,7 @@ end module ccnq_layout_presets
 
 
 def _statements(layout: Layout, indent: int) -> str:
-    """Statements that allocate and fill the three arrays."""
+    """Statements that allocate and fill the layout's arrays."""
 
     def allocate(name: str, kind: str, items: Iterable[str]) -> str:
         statement = f"allocate ({name}, source=[{kind} :: {', '.join(items)}])"
@@ -92,6 +95,11 @@ def _statements(layout: Layout, indent: int) -> str:
         allocate("edge_counts", "integer", (str(len(band)) for band in bands)),
         allocate("supersaturation_edges", "real(dp)", (f"{edge!r}_dp" for band in bands for edge in band)),
     ]
+    if layout.groups:
+        lines += [
+            allocate("group_sizes", "integer", (str(size) for _, size in layout.groups)),
+            allocate("group_names", "character(len=16)", (f'"{name}"' for name in layout.group_names)),
+        ]
     return textwrap.indent("\n".join(lines), " " * indent)
 
 

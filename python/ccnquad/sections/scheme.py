@@ -1,6 +1,6 @@
 """The public class, which gathers its methods from one module for each job."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from ccnquad._support.atomic import PathLike
@@ -13,10 +13,11 @@ from ccnquad.sections.outputs import Outputs
 from ccnquad.sections.parts import Parts
 from ccnquad.sections.sources import Sources
 from ccnquad.sections.species import Species, species_of
+from ccnquad.sections.tracers import Tracers
 
 
 @dataclass(frozen=True, eq=False)
-class Sections(Sources, Chemistry, Outputs, Parts, Optics):
+class Sections(Sources, Chemistry, Outputs, Parts, Optics, Tracers):
     """A layout with the host's species. ``len`` gives the number of sections.
 
     A state ``q`` is a plain array (section, 1 + species): number in m⁻³, then each species' mass in kg/m³, in the
@@ -34,6 +35,9 @@ class Sections(Sources, Chemistry, Outputs, Parts, Optics):
         Up to 32.
     constants : Constants
         Of water, for CCN and droplets.
+    lacks : mapping
+        For some of the layout's groups, the species for which they have no tracer. `pack` puts such mass into the
+        nearest group that holds the species.
     """
 
     @classmethod
@@ -43,12 +47,13 @@ class Sections(Sources, Chemistry, Outputs, Parts, Optics):
         species: Mapping[str, Species] | Composition,
         *,
         constants: Constants = PARTMC_CONSTANTS,
+        lacks: Mapping[str, Collection[str]] | None = None,
     ) -> "Sections":
-        """Take the layout from a preset (``small``, ``standard`` or ``large``) or a TOML file.
+        """Take the layout from a preset (``compact``, ``small``, ``standard`` or ``large``) or a TOML file.
 
         ``species`` may be the ``composition`` of a population, whose species the scheme then has. Those with
         MOSAIC's names partition as they do there.
         """
         if isinstance(species, Composition):
             species = species_of(species)
-        return cls(Layout.load(source), species, constants=constants)
+        return cls(Layout.load(source), species, constants=constants, lacks={} if lacks is None else lacks)

@@ -23,7 +23,7 @@ from ccnquad.validation.metrics import ALL_SUPERSATURATIONS, SUPERSATURATIONS
 from ccnquad.validation.thinning import thin
 
 # The ageing of `AgedBoxes`: half a day in the half-hour steps of a global model. Among the settings that were
-# tried, these ranked layouts most nearly as the library's own days do.
+# tried, these ranked layouts most nearly as the days of the benchmark runs do.
 _STEPS: Final = 24
 _GROWTH_PER_STEP: Final = 0.75e-9  # m, in diameter
 _CONDENSED_KAPPA: Final = 0.45  # between sulfate and secondary organics
@@ -134,11 +134,13 @@ class AgedBoxes:
         states, inflow = (scheme.from_particles(number, self._mass) for number in self._numbers)
         for _ in range(_STEPS):
             states = (1 - _EXCHANGED_SHARE) * scheme.condense(states, self._condensed) + inflow
+            if layout.groups:
+                states = scheme.unpack(scheme.pack(states))
         return self.counts.compare(scheme, states)
 
 
 class LibraryBoxes:
-    """Snapshots of the library's PartMC runs, whose names tell their scenario and hour."""
+    """Snapshots of the benchmark runs, whose names tell their scenario and hour."""
 
     def __init__(self, named: Mapping[str, Count]) -> None:
         self.names, self.counts = list(named), Counts.of(list(named.values()))
@@ -167,10 +169,10 @@ def _run_and_hour(name: str, temperature: float) -> tuple[str, int]:
     )
     if not found or int(found[2]) not in scenarios.HOURS:
         raise ValueError(
-            f"{name}: --replay needs snapshots named as the library's are, such as dust01_06h.nc"
+            f"{name}: --replay needs snapshots named as those of the benchmark runs are, such as dust01_06h.nc"
         )
     if not np.isclose(temperature, scenarios.scenario(found[1]).temperature):
         raise ValueError(
-            f"{name}: --replay needs the library's run {found[1]}, which has another temperature"
+            f"{name}: --replay needs the benchmark run {found[1]}, which has another temperature"
         )
     return found[1], int(found[2])

@@ -1,16 +1,18 @@
-"""The genes of a layout of sections: its edges of κ, and the edges in s_c within each band."""
+"""The genes of a layout of sections: its edges of κ, the edges in s_c within each band, and its groups."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Final
 
 import numpy as np
 
 from ccnquad._support.checks import FloatArray
-from ccnquad.sections.layout import Layout
-from ccnquad.tuning.genes import NEUTRAL, Encoding, rounded, signed
+from ccnquad.sections.layout import MAX_SECTIONS, Layout
+from ccnquad.tuning.genes import NEUTRAL, Encoding, pick, rounded, signed
 
 _PRESETS: Final = ("small", "standard", "large")
+# A search for groups starts from `compact` where another starts from `small`.
+_PRESETS_FOR_GROUPS: Final = ("compact", "standard", "large")
 
 # How far the genes reach, in ln: an edge of κ; a band's share of the sections; its edges together; their spread.
 _KAPPA_REACH: Final = 1.5
@@ -29,11 +31,19 @@ _DUST_KAPPA: Final = 0.12
 _GROWN: Final = 0.6
 # A band with fewer edges cannot spare any for them.
 _EDGES_TO_SPARE: Final = 4
+# The coarse group starts with a section for each edge below this s_c in percent, as in `compact`.
+_COARSE_GROUP: Final = 0.08
+# A cut between groups moves by up to this many sections.
+_CUT_REACH: Final = 2.0
+# How many numbers of groups are tried, and the highest.
+_GROUP_COUNTS: Final = 3
+_MOST_GROUPS: Final = 32
 
 
-def nearest_preset(sections: int) -> Layout:
+def nearest_preset(sections: int, grouped: bool = False) -> Layout:
     """The preset from which the search for so many sections starts."""
-    return min(map(Layout.load, _PRESETS), key=lambda preset: abs(len(preset) - sections))
+    presets = map(Layout.load, _PRESETS_FOR_GROUPS if grouped else _PRESETS)
+    return min(presets, key=lambda preset: abs(len(preset) - sections))
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,7 @@ class LayoutEncoding(Encoding[Layout]):
     """
 
     sections: int
+    grouped: bool = False
 
     @property
     def genes(self) -> int:
@@ -62,23 +73,24 @@ class LayoutEncoding(Encoding[Layout]):
         by_band = np.split(of_edges, np.cumsum(self._edge_counts(weights))[:-1])
         *lower, soluble = map(_moved, self._bands, shifts, stretches, by_band)
         soluble = np.append(np.log(self._coarse), self._with_room_for_nuclei(soluble))
-        kappa_edges = np.log(self._preset.kappa_edges) + _KAPPA_REACH * of_kappa
-        highest = np.log(max(_DUST_KAPPA, self._preset.kappa_edges[-1]))
+        kappa_edges = np.log(self.preset.kappa_edges) + _KAPPA_REACH * of_kappa
+        highest = np.log(max(_DUST_KAPPA, self.preset.kappa_edges[-1]))
         return Layout(_apart(np.minimum(kappa_edges, highest)), tuple(map(_apart, (*lower, soluble))))
 
     @cached_property
-    def _preset(self) -> Layout:
-        return nearest_preset(self.sections)
+    def preset(self) -> Layout:
+        """That from which the search starts."""
+        return nearest_preset(self.sections, self.grouped)
 
     @cached_property
     def _bands(self) -> list[FloatArray]:
         """Those of the preset's edges that may move, in ln s_c."""
-        *lower, soluble = self._preset.supersaturation_edges
+        *lower, soluble = self.preset.supersaturation_edges
         return [np.log(edges) for edges in (*lower, soluble[len(self._coarse) :])]
 
     @cached_property
     def _coarse(self) -> list[float]:
-        return [edge for edge in self._preset.supersaturation_edges[-1] if edge < _COARSE]
+        return [edge for edge in self.preset.supersaturation_edges[-1] if edge < _COARSE]
 
     def _edge_counts(self, weights: FloatArray) -> list[int]:
         running = np.cumsum([0, *(np.exp(weights) * [band.size for band in self._bands])])
@@ -96,6 +108,67 @@ class LayoutEncoding(Encoding[Layout]):
             if raised[place + 1] - widest > np.log(_GROWN):
                 raised[place] = max(edges[place], raised[place + 1] - widest)
         return raised
+
+
+@dataclass(frozen=True)
+class GroupedEncoding(Encoding[Layout]):
+    """Layouts with groups that need at most so many ``tracers`` for so many ``species``.
+
+    One gene picks the number of groups, which leaves a number of sections. Each band is a group, and the other
+    groups are cut from the most soluble one. A gene moves each cut, and the rest are those of `LayoutEncoding`.
+    """
+
+    tracers: int
+    species: int
+
+    @property
+    def genes(self) -> int:
+        return 1 + max(self._choices) + max(edges.genes for edges in self._choices.values())
+
+    @property
+    def start(self) -> list[float]:
+        return [0.5 / len(self._choices)] + [NEUTRAL] * (self.genes - 1)
+
+    @cached_property
+    def preset(self) -> Layout:
+        """That which the result has to beat."""
+        return Layout.load("compact")
+
+    def candidate(self, fractions: list[float]) -> Layout:
+        count, edges = pick(list(self._choices.items()), fractions[0])
+        of_cuts, of_edges = fractions[1 : 1 + count], fractions[1 + max(self._choices) :]
+        layout = edges.candidate(of_edges[: edges.genes])
+        *lower, soluble = (len(band) + 1 for band in layout.supersaturation_edges)
+        parts = min(count - len(lower), soluble)
+        # The first cut parts the coarse particles from the rest, and the others divide that evenly.
+        coarse = np.searchsorted(layout.supersaturation_edges[-1], _COARSE_GROUP)
+        moves = signed(of_cuts[: parts - 1])
+        cuts = np.linspace(coarse, soluble, parts)[:-1] + _CUT_REACH * moves * np.abs(moves)
+        steps = np.arange(parts - 1)
+        apart = np.maximum.accumulate(np.clip(np.sort(cuts.round()) - steps, 1, soluble - parts + 1)) + steps
+        sizes = [*lower, *(int(size) for size in np.diff([0, *apart, soluble]))]
+        names = (
+            _numbered("soot", len(lower)) + ["coarse"] * (parts > 1) + _numbered("fine", max(parts - 1, 1))
+        )
+        return replace(layout, groups=tuple(zip(names, sizes, strict=True)))
+
+    @cached_property
+    def _choices(self) -> dict[int, LayoutEncoding]:
+        """The edges for each number of groups that is tried, with the likeliest first."""
+        groups = len(self.preset.groups)
+        likeliest = min(self.tracers / (self.species + len(self.preset) / groups), _MOST_GROUPS)
+        choices = {}
+        for count in sorted(range(2, _MOST_GROUPS + 1), key=lambda count: abs(count - likeliest)):
+            edges = LayoutEncoding(min(self.tracers - count * self.species, MAX_SECTIONS), grouped=True)
+            if edges.sections > count > len(edges.preset.kappa_edges):
+                choices[count] = edges
+            if len(choices) == _GROUP_COUNTS:
+                break
+        return choices
+
+
+def _numbered(name: str, count: int) -> list[str]:
+    return [name] if count == 1 else [f"{name}{place + 1}" for place in range(count)]
 
 
 def _resampled(edges: FloatArray, count: int) -> FloatArray:

@@ -6,6 +6,7 @@ from typing import Final, NamedTuple
 from ccnquad._support import checks
 from ccnquad._support.checks import whole_number
 from ccnquad.moments.kernels import KNOT_COUNTS, MAX_ORDER, Kernel
+from ccnquad.sections.base import MAX_SPECIES
 from ccnquad.sections.layout import MAX_SECTIONS
 from ccnquad.tuning.pools import VOLUMES
 
@@ -88,15 +89,36 @@ class SetOptions(SearchOptions):
 
 @dataclass(frozen=True, kw_only=True)
 class LayoutOptions(SearchOptions):
-    """Those of a search for a layout of sections."""
+    """Those of any search for a layout."""
 
-    sections: int
     replay: bool = False
     objective: str = "both"
     generations: int = 30
 
+
+@dataclass(frozen=True, kw_only=True)
+class SectionOptions(LayoutOptions):
+    """Those of a search for so many sections."""
+
+    sections: int
+
     def __post_init__(self) -> None:
         whole_number("--sections", self.sections, 2, MAX_SECTIONS)
+        super().__post_init__()
+
+
+@dataclass(frozen=True, kw_only=True)
+class TracerOptions(LayoutOptions):
+    """Those of a search for sections and groups, in so many tracers."""
+
+    tracers: int
+    species: int = 6
+
+    def __post_init__(self) -> None:
+        whole_number("--species", self.species, 1, MAX_SPECIES)
+        # The least layout has two groups and three sections.
+        limits = 2 * self.species + 3, MAX_SECTIONS * (1 + self.species)
+        whole_number(f"--tracers, with {self.species} species,", self.tracers, *limits)
         super().__post_init__()
 
 

@@ -44,7 +44,18 @@ def of_layout(layout: Layout, preset: str) -> list[str]:
             f"  kappa from {kappa:g}: " + (f"edges at {_listed(edges)} %" if edges else "one section")
             for kappa, edges in bands
         ),
+        *_groups(layout),
         *_errors(layout.provenance, [preset], "layouts"),
+    ]
+
+
+def _groups(layout: Layout) -> list[str]:
+    if not layout.groups:
+        return []
+    species = layout.provenance["species"]
+    return [
+        f"  sections in each group: {', '.join(f'{name} {size}' for name, size in layout.groups)}",
+        f"  {layout.tracer_count(species)} tracers with {species} species",
     ]
 
 

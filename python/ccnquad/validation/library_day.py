@@ -1,7 +1,7 @@
-"""The day of the library's PartMC runs, in sections. examples/box_model tells the same day in points."""
+"""The day of the benchmark runs, in sections. examples/box_model tells the same day in points."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 from typing import Final
 
@@ -25,6 +25,25 @@ LIBRARY_SPECIES: Final = {
     for name, material in SPECIES.items()
     if _STAND_IN[name] == name and name != "H2O"
 }
+# The same aerosol in the six species of MAM4. Its dust has the κ of the runs' mixture of minerals.
+SIX_SPECIES: Final = {
+    "so4": LIBRARY_SPECIES["SO4"],
+    "pom": LIBRARY_SPECIES["OC"],
+    "soa": LIBRARY_SPECIES["ARO1"],
+    "bc": LIBRARY_SPECIES["BC"],
+    "dst": Species(2600, 0.143),
+    "ncl": LIBRARY_SPECIES["Cl"],
+}
+_AMONG_SIX: Final = {
+    "SO4": "so4",
+    "MSA": "so4",
+    "OC": "pom",
+    "ARO1": "soa",
+    "BC": "bc",
+    "OIN": "dst",
+    "CO3": "dst",
+    "Cl": "ncl",
+}
 
 
 def run_days(
@@ -36,8 +55,11 @@ def run_days(
     *,
     lumps: bool = True,
     species: Mapping[str, Species] = LIBRARY_SPECIES,
+    lacks: Mapping[str, Collection[str]] | None = None,
 ) -> tuple[Sections, FloatArray]:
     """The scheme, and the states (scenario, hour of ``HOURS``, section, 1 + species).
+
+    A layout with groups is packed and unpacked between all steps.
 
     Parameters
     ----------
@@ -50,18 +72,20 @@ def run_days(
     lumps : bool
         Whether the vapour condenses once each half hour, as in the PartMC runs, or in every step.
     species : mapping of str to Species
-        Other properties for the names of ``LIBRARY_SPECIES``.
+        With the names of ``LIBRARY_SPECIES`` or of ``SIX_SPECIES``.
+    lacks : mapping
+        As for `Sections`.
     """
     if not step > 0 or HALF_HOUR % step:
         raise ValueError(f"step must divide {HALF_HOUR:g} s, but is {step!r}")
-    scheme, random = Sections(layout, species), np.random.default_rng(seed)
+    scheme, random = Sections(layout, species, lacks=lacks or {}), np.random.default_rng(seed)
     background = np.array([_state(scheme, scenario.background) for scenario in scenarios])
     emission = np.array([_state(scheme, scenario.emission) for scenario in scenarios])
     temperature = np.array([scenario.temperature for scenario in scenarios])
     at_noon: dict[str, FloatArray] = {}  # kg m⁻³ s⁻¹
     for run, scenario in enumerate(scenarios):
         for name, share in scenario.condensed_shares.items():
-            rates = at_noon.setdefault(_STAND_IN[name], np.zeros(len(scenarios)))
+            rates = at_noon.setdefault(_stand_in(scheme, name), np.zeros(len(scenarios)))
             rates[run] += scenario.noon_condensation * share * SPECIES[name].density
 
     q, states = background, []
@@ -76,8 +100,13 @@ def run_days(
                 q = q if lumps else scheme.condense(q, amounts)
             keep, emitted = exchange(before, after)
             q = keep * q + (1 - keep) * background + emitted * emission
+            if layout.groups and start < before and after < end:
+                q = scheme.unpack(scheme.pack(q))
         q = scheme.condense(q, amounts) if lumps else q
-        if noise:
+        if layout.groups:
+            tracers = scheme.pack(q)
+            q = scheme.unpack(tracers * (1 + noise * random.standard_normal(tracers.shape)))
+        elif noise:
             q = q * (1 + noise * random.standard_normal(q.shape))
         if end / HOUR in HOURS:
             states.append(q)
@@ -100,11 +129,16 @@ def exchange(start: float, end: float) -> tuple[float, float]:
     return undiluted * mixing_height(start) / mixing_height(end), emitted
 
 
+def _stand_in(scheme: Sections, name: str) -> str:
+    first = _STAND_IN[name]
+    return first if first in scheme.species else _AMONG_SIX[first]
+
+
 def _state(scheme: Sections, modes: Mapping[str, Mode]) -> FloatArray:
     q = np.zeros(scheme.shape)
     for mode in modes.values():
         masses = dict.fromkeys(scheme.species, 0.0)
         for name, mass in mode.masses.items():
-            masses[_STAND_IN[name]] += mass
+            masses[_stand_in(scheme, name)] += mass
         q += scheme.from_modes(mode.number, mode.median_diameter, mode.sigma, [masses])
     return q

@@ -6,7 +6,7 @@ module stress_section_cells
   private
   public :: random_scheme, random_modes, random_state
 
-  character(len=*), parameter :: presets(3) = [character(len=8) :: "small", "standard", "large"]
+  character(len=*), parameter :: presets(4) = [character(len=8) :: "compact", "small", "standard", "large"]
 
 contains
 
@@ -14,7 +14,8 @@ contains
     type(ccnq_sections), intent(out) :: scheme
     integer, intent(out) :: species
     real(dp) :: density(ccnq_max_species), kappa(ccnq_max_species), kappa_edges(7), edges(63)
-    integer :: counts(8), bands, band, first, i, status
+    logical :: lacks(64, ccnq_max_species)
+    integer :: counts(8), sizes(64), groups, left, bands, band, first, i, status
 
     species = pick(merge(ccnq_max_species, 6, chance(10)))
     do i = 1, species
@@ -24,7 +25,7 @@ contains
       if (chance(3)) kappa(i) = 10
     end do
     if (chance(70)) then
-      call ccnq_load_sections(scheme, presets(pick(3)), density(:species), kappa(:species), status)
+      call ccnq_load_sections(scheme, presets(pick(4)), density(:species), kappa(:species), status)
     else
       bands = pick(8)
       call random_edges(1.0e-6_dp, 10.0_dp, kappa_edges(:bands - 1))
@@ -34,8 +35,21 @@ contains
         call random_edges(1.0e-4_dp, 1.0e3_dp, edges(first:first + counts(band) - 1))
         first = first + counts(band)
       end do
+      groups = 0
+      do band = 1, bands
+        left = counts(band) + 1
+        do while (left > 0)
+          groups = groups + 1
+          sizes(groups) = merge(1, pick(left), chance(50))
+          left = left - sizes(groups)
+        end do
+      end do
+      do i = 1, species
+        lacks(:groups, i) = [(chance(20), band=1, groups)]
+        lacks(pick(groups), i) = .false.
+      end do
       call ccnq_define_sections(scheme, kappa_edges(:bands - 1), counts(:bands), edges(:first - 1), density(:species), &
-                                kappa(:species), status)
+                                kappa(:species), status, group_sizes=sizes(:groups), lacks=lacks(:groups, :species))
     end if
     if (status /= ccnq_ok) error stop "a valid scheme was refused"
   end subroutine random_scheme

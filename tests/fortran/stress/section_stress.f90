@@ -8,6 +8,7 @@ program section_stress
                      ccnq_points_from_sections, ccnq_ccn_from_sections, ccnq_activate_sections, ccnq_activated, &
                      ccnq_larger_than, ccnq_set_partitioning, &
                      ccnq_neutralising, ccnq_exchange, ccnq_condensation_sink, ccnq_coagulation_sink, ccnq_add_nuclei
+  use ccnquad, only: ccnq_tracer_count, ccnq_pack, ccnq_unpack, ccnq_misplaced_share
   use stress_memory, only: allocations, paint_stack, stack_used
   use stress_random, only: wp, dp, seed, log_uniform, pick, chance, spoil
   use stress_section_cells, only: random_scheme, random_modes, random_state
@@ -52,6 +53,7 @@ program section_stress
       call try_outputs(q)
       call try_activation(q)
       call try_parts(q)
+      call try_tracers(q)
       if (chance(30)) call try_sources(q)
       if (chance(30)) call try_loss(q)
       if (chance(70)) call try_condensation(q)
@@ -93,6 +95,25 @@ contains
       call require(ccn(size(ccn)) <= sum(real(p(3, :), dp))*(1 + rounding) + nothing, "there are more CCN than particles")
     end associate
   end subroutine try_outputs
+
+  subroutine try_tracers(q)
+    real(wp), intent(inout) :: q(:, :)
+    real(wp), save :: packed(2, ccnq_max_sections*(1 + ccnq_max_species)), back(2, ccnq_max_sections, 0:ccnq_max_species)
+    real(wp) :: share
+    integer :: s
+
+    associate (tracers => packed(1, :ccnq_tracer_count(scheme)), unpacked => back(1, :n, :m))
+      call before("tracers", q)
+      call ccnq_pack(scheme, q, tracers, status)
+      if (status == ccnq_ok) call ccnq_misplaced_share(scheme, tracers, share, status)
+      if (status == ccnq_ok) call ccnq_unpack(scheme, tracers, unpacked, status)
+      if (.not. done(q)) return
+      call require(share >= 0 .and. share <= 1, "the misplaced share is out of range")
+      call require_budget(unpacked, [(0.0_dp, s=1, m)], 0.0_dp)
+      call require_signs(unpacked)
+      if (chance(50)) q = unpacked
+    end associate
+  end subroutine try_tracers
 
   subroutine try_parts(q)
     real(wp), intent(in) :: q(:, :)
