@@ -9,6 +9,13 @@ module host_inventory
   real(dp), parameter, public :: density(nspecies) = [1770, 1400, 1800, 2200]  ! kg m-3
   real(dp), parameter, public :: kappa(nspecies) = [0.6_dp, 0.1_dp, 0.0_dp, 1.16_dp]
 
+  !> For the optical depth: a wavelength (m), the refractive indices there, and which species lie in a particle's core.
+  real(dp), parameter, public :: wavelength = 5.5e-7_dp
+  complex(dp), parameter, public :: water_index = (1.33_dp, 0.0_dp)
+  complex(dp), parameter, public :: refractive_index(nspecies) = [(1.52_dp, 0.0_dp), (1.45_dp, 0.0_dp), (1.82_dp, 0.74_dp), &
+                                                                  (1.45_dp, 0.0_dp)]
+  logical, parameter, public :: core(nspecies) = [.false., .false., .true., .false.]
+
   !> The first species also exist as gases: a precursor, and the vapour that it makes. Both count as the aerosol's mass.
   integer, parameter, public :: ngases = 2
   real(dp), parameter, public :: noon_oxidation(ngases) = [1.5e-5_dp, 1.0e-4_dp]  ! s-1

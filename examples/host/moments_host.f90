@@ -27,7 +27,7 @@ program moments_host
 
   do step = 1, steps
     moments(1:nx, :, :) = moments(1:nx, :, :) + dt*emission
-    call transport(psi, moments)
+    call transport(psi, moments, weno=.false.)
   end do
   call ccnq_ccn_from_moments(set, nx, moments(1:nx, :, :), air(:, :, temperature), supersaturation, ccn, status, residual=residual)
   call check(maxval(status))

@@ -9,14 +9,16 @@ module host_options
 
   integer, protected, public :: steps = 360  !< of transport, a minute each
   character(len=:), allocatable, protected, public :: layout  !< the name of a preset
+  logical, protected, public :: weno = .false.  !< advection=weno, in place of advection=limiter
   integer, protected, public :: interval = 20  !< steps of transport in one step of the processes; 0 turns those off
+  integer, protected, public :: optics = 1  !< 0 leaves the optical depth at zero, which saves the tables' set-up
   integer, protected, public :: pcols = 16  !< columns in a chunk
   integer, protected, public :: shuffle = 0  !< any other value seeds a random order of the cells
 
 contains
 
   subroutine read_options()
-    namelist /options/ steps, interval, pcols, shuffle
+    namelist /options/ steps, interval, optics, pcols, shuffle
     character(len=80) :: word
     character(len=100) :: line
     integer :: i, error
@@ -28,15 +30,20 @@ contains
         layout = trim(word(len("layout=") + 1:))
         cycle
       end if
+      if (word == "advection=weno" .or. word == "advection=limiter") then
+        weno = word == "advection=weno"
+        cycle
+      end if
       line = "&options "//trim(word)//" /"
       read (line, nml=options, iostat=error)
       if (error /= 0 .or. index(word, "=") == 0 .or. scan(word(max(len_trim(word), 1):), "0123456789") == 0) then
-        call refuse("cannot read '"//trim(word)//"': the options are steps=N, layout=NAME, interval=N, pcols=N and shuffle=N")
+        call refuse("cannot read '"//trim(word)//"': the options are steps=N, layout=NAME, advection=limiter or weno, " &
+                    //"interval=N, optics=N, pcols=N and shuffle=N")
       end if
     end do
     if (steps < 0 .or. interval < 0) call refuse("steps and interval must be at least 0")
     if (pcols < 1 .or. pcols > nx) call refuse("pcols must be from 1 to 64")
-    if (ranks*halo > nx) call refuse("there are too many ranks for 64 columns")
+    if (ranks*merge(halo, halo - 1, weno) > nx) call refuse("there are too many ranks for 64 columns")
   end subroutine read_options
 
   !> All ranks must call it together.

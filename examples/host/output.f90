@@ -4,11 +4,11 @@ module host_output
   use, intrinsic :: iso_fortran_env, only: dp => real64
   !$ use omp_lib, only: omp_get_max_threads
   use ccnquad, only: ccnq_failed
-  use host_aerosol, only: supersaturation, nsections, nterms, initial, emitted, condensed, deposited, rained_out
+  use host_aerosol, only: supersaturation, nsections, ntracers, nterms, initial, emitted, condensed, deposited, rained_out
   use host_inventory, only: nspecies, ngases, species_names
   use host_options, only: layout
   use host_ranks, only: add_on_root, rank, ranks
-  use host_state, only: diagnose, first, last, q, precursor, vapour, budget, worst
+  use host_state, only: diagnose, first, last, tracers, precursor, vapour, budget, worst
   use host_transport, only: nx, nz, dx, dz
   implicit none
   private
@@ -16,20 +16,24 @@ module host_output
 
   !> The columns of ccn.csv after x and z. The CCN come first, the species follow droplets, and the gases follow masses.
   integer, parameter :: ns = size(supersaturation), number = ns + 1, residual = ns + 2, status = ns + 3, droplets = ns + 4
-  integer, parameter :: masses = droplets + nspecies, nfields = masses + ngases
+  integer, parameter :: masses = droplets + nspecies, gases = masses + ngases, extinction = gases + 1, depth = gases + 2
+  integer, parameter :: nfields = depth
 
 contains
 
   subroutine write_output()
     real(dp), allocatable :: own(:, :, :), fields(:, :, :), terms(:, :, :)
-    integer :: threads
+    integer :: threads, k
 
     allocate (own(first:last, nz, nfields))
-    call diagnose(own(:, :, :ns), own(:, :, droplets), own(:, :, residual))
-    own(:, :, number) = sum(q(first:last, :, :, 1), dim=3)
+    call diagnose(own(:, :, :ns), own(:, :, droplets), own(:, :, droplets + 1:masses), own(:, :, extinction), &
+                  own(:, :, residual))
+    own(:, :, number) = sum(tracers(first:last, :, :nsections), dim=3)
     own(:, :, status) = worst
-    own(:, :, droplets + 1:masses) = sum(q(first:last, :, :, 2:), dim=3)
-    own(:, :, masses + 1:) = precursor(first:last, :, :) + vapour(first:last, :, :)
+    own(:, :, masses + 1:gases) = precursor(first:last, :, :) + vapour(first:last, :, :)
+    do k = 1, nz
+      own(:, k, depth) = dz*sum(own(:, k:, extinction), dim=2)
+    end do
     call gather(own, fields)
     call gather(reshape(budget, [last - first + 1, nz, nspecies*nterms]), terms)
     if (rank /= 0) return
@@ -38,8 +42,9 @@ contains
     call write_budget(reshape(mean_burden(terms), [nspecies, nterms]), mean_burden(fields(:, :, droplets + 1:masses)))
     threads = 1
     !$ threads = omp_get_max_threads()
-    print "(/, 3a, 5(i0, :, a))", "Wrote ccn.csv and budget.csv. layout: ", layout, ", sections: ", nsections, ", ranks: ", ranks, &
-      ", threads: ", threads, ", cells: ", nx*nz, ", failed: ", count(ccnq_failed(nint(fields(:, :, status))))
+    print "(/, 3a, 6(i0, :, a))", "Wrote ccn.csv and budget.csv. layout: ", layout, ", sections: ", nsections, &
+      ", tracers: ", ntracers, ", ranks: ", ranks, ", threads: ", threads, ", cells: ", nx*nz, &
+      ", failed: ", count(ccnq_failed(nint(fields(:, :, status))))
   end subroutine write_output
 
   subroutine gather(own, whole)
@@ -67,7 +72,8 @@ contains
     open (newunit=unit, file="ccn.csv", action="write", status="replace")
     write (unit, "(a, *(a, f4.2, a, :))", advance="no") "x_m,z_m", (",ccn_", supersaturation(i), "_per_m3", i=1, ns)
     write (unit, "(*(a))") ",number_per_m3,residual,status,droplets_per_m3", &
-      (",", trim(species_names(i)), "_kg_per_m3", i=1, nspecies), (",", trim(species_names(i)), "_gas_kg_per_m3", i=1, ngases)
+      (",", trim(species_names(i)), "_kg_per_m3", i=1, nspecies), (",", trim(species_names(i)), "_gas_kg_per_m3", i=1, ngases), &
+      ",extinction_per_m,optical_depth"
     do k = 1, nz
       do i = 1, nx
         write (unit, "(i0, ',', i0)", advance="no") nint(dx*(i - 0.5_dp)), nint(dz*(k - 0.5_dp))

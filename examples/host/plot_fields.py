@@ -16,6 +16,8 @@ PANELS = [
     ("ccn_1.00_per_m3", "CCN at 1 % (cm⁻³)", 1e-6, "viridis"),
     ("sea_salt_kg_per_m3", "Sea salt (µg m⁻³)", 1e9, "magma_r"),
     ("droplets_per_m3", "Droplets in an updraft of 0.5 m/s (cm⁻³)", 1e-6, "viridis"),
+    ("extinction_per_m", "Extinction at 550 nm (Mm⁻¹)", 1e6, "magma_r"),
+    ("optical_depth", "Optical depth above", 1.0, "viridis"),
 ]
 # Where inventory.f90 puts the sources, km.
 SOURCES = {"sea": 16, "town": 44, "stack": 71, "forest": 104}
@@ -27,7 +29,7 @@ def plot_fields(table: Path) -> Figure:
     """Draw a panel of the slice for each of PANELS."""
     cells = np.genfromtxt(table, delimiter=",", names=True, deletechars="")
     x, z = np.unique(cells["x_m"]) / 1000, np.unique(cells["z_m"]) / 1000
-    figure = Figure(figsize=(10, 8), layout="constrained")
+    figure = Figure(figsize=(10, 9.5), layout="constrained")
     axes = figure.subplots(len(PANELS) // 2, 2, sharex=True, sharey=True)
     for panel, (column, title, factor, colours) in zip(axes.flat, PANELS, strict=True):
         field = factor * cells[column].reshape(z.size, x.size)

@@ -1,13 +1,12 @@
-!> How fast a particle takes up vapour, and how fast it reaches the ground: the physics that a host brings itself.
+!> How well vapours stick, and how fast a particle reaches the ground: the physics that a host brings itself.
 module host_rates
   use, intrinsic :: iso_fortran_env, only: dp => real64
   implicit none
   private
-  public :: uptake, deposition_velocity
+  public :: deposition_velocity
 
-  !> Of both vapours: the share of molecules that stick, and their mean free path in m.
-  real(dp), parameter, public :: accommodation = 0.65_dp, vapour_free_path = 1.2e-7_dp
-  real(dp), parameter :: vapour_diffusivity = 1.0e-5_dp  ! m2 s-1
+  !> Of both vapours: the share of molecules that stick.
+  real(dp), parameter, public :: accommodation = 0.65_dp
 
   real(dp), parameter :: pi = acos(-1.0_dp), gravity = 9.81_dp, boltzmann = 1.380649e-23_dp
   !> Of air near the ground: Pa s, m2 s-1, m.
@@ -18,15 +17,6 @@ module host_rates
   real(dp), parameter :: wet_density = 1300
 
 contains
-
-  !> The volume of air that a particle clears of vapour, m3 s-1, with the Fuchs-Sutugin factor.
-  elemental real(dp) function uptake(diameter)
-    real(dp), intent(in) :: diameter  !< m
-    real(dp) :: knudsen
-
-    knudsen = 2*vapour_free_path/diameter
-    uptake = 2*pi*vapour_diffusivity*diameter*(1 + knudsen)/(1 + 0.377_dp*knudsen + 4*knudsen*(1 + knudsen)/(3*accommodation))
-  end function uptake
 
   !> In m s-1: settling, and beside it eddies in series with Brownian diffusion and impaction.
   elemental real(dp) function deposition_velocity(diameter, temperature)

@@ -1,9 +1,9 @@
 !> This rank's columns: their fields, their emissions, and their division into chunks for the threads.
 module host_state
   use, intrinsic :: iso_fortran_env, only: dp => real64, int64
-  use host_aerosol, only: mode_state, evolve_chunk, diagnose_chunk, nsections, nterms, initial, emitted
+  use host_aerosol, only: mode_tracers, evolve_chunk, diagnose_chunk, ntracers, nterms, initial, emitted
   use host_inventory, only: nspecies, ngases, background, sources
-  use host_options, only: pcols, shuffle
+  use host_options, only: pcols, shuffle, weno
   use host_transport, only: own_columns, stream_function, transport, nx, nz, halo, dt
   use host_weather, only: air_fields, daylight
   implicit none
@@ -12,70 +12,67 @@ module host_state
 
   !> The fields are indexed by the columns of the whole slice, from first to last. The tracers have halos too.
   integer, protected, public :: first, last
-  real(dp), allocatable, protected, public :: q(:, :, :, :)  !< (column, level, section, 1 + species), m-3 and kg m-3
+  real(dp), allocatable, protected, public :: tracers(:, :, :)  !< (column, level, tracer); the sections' numbers come first
   real(dp), allocatable, protected, public :: precursor(:, :, :), vapour(:, :, :)  !< (column, level, gas), kg m-3
   real(dp), allocatable, protected, public :: budget(:, :, :, :)  !< (column, level, species, term), kg m-3
   integer, allocatable, protected, public :: worst(:, :)  !< each cell's highest status so far
 
   real(dp) :: psi(0:nx, 0:nz)
   real(dp), allocatable :: air(:, :, :)
-  real(dp), allocatable :: emission(:, :, :)  !< (section, 1 + species, source), per second
+  real(dp), allocatable :: emission(:, :)  !< (tracer, source), per second
+  real(dp) :: emitted_mass(nspecies, size(sources))  !< kg m-3 s-1
   integer, allocatable :: columns(:), levels(:)  !< in the order in which the chunks take them
 
 contains
 
   subroutine start_state(status)
     integer, intent(out) :: status
-    real(dp) :: start(nsections, 1 + nspecies)
+    real(dp) :: start(ntracers), start_mass(nspecies)
     integer :: statuses(0:size(sources)), i, k
 
     call own_columns(first, last)
-    allocate (q(first - halo:last + halo, nz, nsections, 1 + nspecies), source=0.0_dp)
+    allocate (tracers(first - halo:last + halo, nz, ntracers), source=0.0_dp)
     allocate (precursor(first - halo:last + halo, nz, ngases), vapour(first - halo:last + halo, nz, ngases), source=0.0_dp)
     allocate (budget(first:last, nz, nspecies, nterms), source=0.0_dp)
     allocate (worst(first:last, nz), source=0)
-    allocate (emission(nsections, 1 + nspecies, size(sources)))
+    allocate (emission(ntracers, size(sources)))
     psi = stream_function()
     air = air_fields(psi)
     columns = shuffled(first, last)
     levels = shuffled(1, nz)
 
-    call mode_state(background, start, statuses(0))
+    call mode_tracers(background, start, start_mass, statuses(0))
     do i = 1, size(sources)
-      call mode_state(sources(i)%particles, emission(:, :, i), statuses(i))
+      call mode_tracers(sources(i)%particles, emission(:, i), emitted_mass(:, i), statuses(i))
     end do
     status = maxval(statuses)
     do k = 1, nz
       do i = first, last
-        q(i, k, :, :) = start
-        budget(i, k, :, initial) = sum(start(:, 2:), dim=1)
+        tracers(i, k, :) = start
+        budget(i, k, :, initial) = start_mass
       end do
     end do
   end subroutine start_state
 
-  !> One step of emission. States add, so it needs no call to ccnquad.
+  !> One step of emission. Tracers add, so it needs no call to ccnquad.
   subroutine emit()
     integer :: j, i, k
 
     do j = 1, size(sources)
       k = sources(j)%level
       do i = max(sources(j)%west, first), min(sources(j)%east, last)
-        q(i, k, :, :) = q(i, k, :, :) + dt*emission(:, :, j)
+        tracers(i, k, :) = tracers(i, k, :) + dt*emission(:, j)
         precursor(i, k, :) = precursor(i, k, :) + dt*sources(j)%precursor
-        budget(i, k, :, emitted) = budget(i, k, :, emitted) + dt*sum(emission(:, 2:, j), dim=1)
+        budget(i, k, :, emitted) = budget(i, k, :, emitted) + dt*emitted_mass(:, j)
       end do
     end do
   end subroutine emit
 
-  !> One step of transport, in which each element of q is a tracer like any gas.
+  !> One step of transport, in which each tracer moves like any gas.
   subroutine move()
-    integer :: s
-
-    do s = 1, 1 + nspecies
-      call transport(psi(first - 1:last, :), q(:, :, :, s))
-    end do
-    call transport(psi(first - 1:last, :), precursor)
-    call transport(psi(first - 1:last, :), vapour)
+    call transport(psi(first - 1:last, :), tracers, weno)
+    call transport(psi(first - 1:last, :), precursor, weno)
+    call transport(psi(first - 1:last, :), vapour, weno)
   end subroutine move
 
   !> The aerosol's processes, on chunks of pcols columns as in CAM's physics.
@@ -92,20 +89,20 @@ contains
   recursive subroutine evolve_columns(chunk, time, time_step)
     integer, intent(in) :: chunk(:)
     real(dp), intent(in) :: time, time_step
-    real(dp), allocatable :: chunk_q(:, :, :, :)  ! too large for a thread's stack
+    real(dp), allocatable :: chunk_tracers(:, :, :)  ! too large for a thread's stack
     real(dp), dimension(size(chunk), nz, ngases) :: chunk_precursor, chunk_vapour
     real(dp) :: chunk_budget(size(chunk), nz, nspecies, nterms)
     integer :: chunk_worst(size(chunk), nz)
 
-    allocate (chunk_q(size(chunk), nz, nsections, 1 + nspecies))
-    chunk_q(:, :, :, :) = q(chunk, levels, :, :)
+    allocate (chunk_tracers(size(chunk), nz, ntracers))
+    chunk_tracers(:, :, :) = tracers(chunk, levels, :)
     chunk_precursor = precursor(chunk, levels, :)
     chunk_vapour = vapour(chunk, levels, :)
     chunk_budget = budget(chunk, levels, :, :)
     chunk_worst = worst(chunk, levels)
-    call evolve_chunk(time_step, daylight(time), air(chunk, levels, :), chunk_q, chunk_precursor, chunk_vapour, chunk_budget, &
-                      chunk_worst)
-    q(chunk, levels, :, :) = chunk_q
+    call evolve_chunk(time_step, daylight(time), air(chunk, levels, :), chunk_tracers, chunk_precursor, chunk_vapour, &
+                      chunk_budget, chunk_worst)
+    tracers(chunk, levels, :) = chunk_tracers
     precursor(chunk, levels, :) = chunk_precursor
     vapour(chunk, levels, :) = chunk_vapour
     budget(chunk, levels, :, :) = chunk_budget
@@ -113,14 +110,15 @@ contains
   end subroutine evolve_columns
 
   !> Diagnosis changes no tracer, so it can work in place on runs of columns.
-  subroutine diagnose(ccn, droplets, residual)
-    real(dp), intent(out) :: ccn(first:, :, :), droplets(first:, :), residual(first:, :)
+  subroutine diagnose(ccn, droplets, mass, extinction, residual)
+    real(dp), intent(out) :: ccn(first:, :, :), droplets(first:, :), mass(first:, :, :), extinction(first:, :), residual(first:, :)
     integer :: i, j
 
     !$omp parallel do schedule(dynamic) private(j)
     do i = first, last, pcols
       j = min(i + pcols - 1, last)
-      call diagnose_chunk(air(i:j, :, :), q(i:j, :, :, :), ccn(i:j, :, :), droplets(i:j, :), residual(i:j, :), worst(i:j, :))
+      call diagnose_chunk(air(i:j, :, :), tracers(i:j, :, :), ccn(i:j, :, :), droplets(i:j, :), mass(i:j, :, :), &
+                          extinction(i:j, :), residual(i:j, :), worst(i:j, :))
     end do
   end subroutine diagnose
 

@@ -6,12 +6,13 @@ module host_weather
   private
   public :: air_fields, daylight
 
-  !> Places in the last dimension of the air's fields: m, K, Pa, and m s-1 in the cloud but zero outside it.
-  integer, parameter, public :: height = 1, temperature = 2, pressure = 3, cloud_updraft = 4
-  real(dp), parameter, public :: surface_humidity = 0.8_dp
+  !> Places in the last dimension of the air's fields: m, K, Pa, relative humidity, and m s-1 in the cloud but zero outside it.
+  integer, parameter, public :: height = 1, temperature = 2, pressure = 3, humidity = 4, cloud_updraft = 5
 
   !> The cloud fills these heights (m) where the air rises faster than least_ascent. Its eddies add to the updraft (m s-1).
   real(dp), parameter :: cloud_heights(2) = [1100, 1600], least_ascent = 0.1_dp, eddy_updraft = 0.3_dp
+  !> The humidity rises from the first value in the lowest level to the second at the cloud's base, and stays so above it.
+  real(dp), parameter :: humidities(2) = [0.8_dp, 0.9_dp]
 
 contains
 
@@ -25,6 +26,7 @@ contains
       air(:, k, height) = z
       air(:, k, temperature) = 290 - 0.0065_dp*z
       air(:, k, pressure) = 1.0e5_dp*exp(-z/8300)
+      air(:, k, humidity) = humidities(1) + (humidities(2) - humidities(1))*min(dz*(k - 1)/cloud_heights(1), 1.0_dp)
       ascent = (psi(:nx - 1, k) - psi(1:, k))*dz/dt
       air(:, k, cloud_updraft) = merge(ascent + eddy_updraft, 0.0_dp, &
                                        ascent > least_ascent .and. z > cloud_heights(1) .and. z < cloud_heights(2))

@@ -2,6 +2,7 @@
 
 import numpy as np
 from closed_forms import mode_ccn
+from fronts import face, runge_kutta
 
 NX, NZ, DZ, DT = 64, 20, 100, 60
 DENSITY = np.array([1770, 1400, 1800, 2200])
@@ -51,22 +52,32 @@ def advective_divergence(padded, courant):
     return np.diff(courant * np.where(courant > 0, forward, backward))
 
 
-def transported(tracers, emission, steps):
+def weno_divergence(padded, courant):
+    six = [padded[..., first : first + courant.shape[-1]] for first in range(6)]
+    return np.diff(courant * np.where(courant > 0, face(*six[:5]), face(*six[:0:-1])))
+
+
+def transported(tracers, emission, steps, weno):
     """Tracers (tracer, level, column) after some steps of emission and transport."""
     z, x = np.ogrid[: NZ + 1, : NX + 1]
     psi = 0.15 * (z + 0.45 * NZ * np.sin(2 * np.pi * x / NX) * np.sin(np.pi * z / NZ))
     mixing = np.where((z > 0) & (z < 8), 10 * DT / DZ**2, 0)
-    halo = [(0, 0), (0, 0), (2, 2)]
+    halo = [(0, 0), (0, 0), (3, 3) if weno else (2, 2)]
+    divergence = weno_divergence if weno else advective_divergence
+
+    def euler(values):
+        across = divergence(np.pad(values, halo, "wrap"), np.diff(psi, axis=0))
+        upward = divergence(np.pad(values.swapaxes(1, 2), halo, "edge"), -np.diff(psi, axis=1).T)
+        eddies = np.diff(mixing * np.diff(values, axis=1, prepend=0, append=0), axis=1)
+        return values - across - upward.swapaxes(1, 2) + eddies
+
     for _ in range(steps):
         tracers = tracers + DT * emission
-        across = advective_divergence(np.pad(tracers, halo, "wrap"), np.diff(psi, axis=0))
-        upward = advective_divergence(np.pad(tracers.swapaxes(1, 2), halo, "edge"), -np.diff(psi, axis=1).T)
-        eddies = np.diff(mixing * np.diff(tracers, axis=1, prepend=0, append=0), axis=1)
-        tracers = tracers - across - upward.swapaxes(1, 2) + eddies
+        tracers = runge_kutta(euler, tracers) if weno else euler(tracers)
     return tracers
 
 
-def modes_apart(steps):
+def modes_apart(steps, weno=False):
     """Number, and exact CCN (level, column, supersaturation), with each mode's number as a tracer of its own."""
     placed = np.zeros((len(MODES), NZ, NX))
     spectra = []
@@ -75,5 +86,5 @@ def modes_apart(steps):
         kappa = np.average(KAPPA, weights=fractions / DENSITY)
         spectra.append([mode_ccn(1, median, sigma, kappa, 290 - 0.65 * (k + 0.5)) for k in range(NZ)])
     is_background = (np.arange(len(MODES)) == 0)[:, None, None]
-    numbers = transported(placed * is_background, placed * ~is_background, steps)
+    numbers = transported(placed * is_background, placed * ~is_background, steps, weno)
     return numbers.sum(axis=0), np.einsum("mzx,mzs->zxs", numbers, spectra)

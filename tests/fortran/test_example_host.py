@@ -68,7 +68,10 @@ def output(program, *options, threads=1, ranks=None):
     for table in tables:
         table.unlink(missing_ok=True)
     environment = OPEN_MPI | {"OMP_NUM_THREADS": str(threads), "OMP_WAIT_POLICY": "passive"}
-    budget, summary = run(*launcher, program, *options, cwd=program.parent, env=environment).split("\n\n")
+    # Optics are dear to set up, so only runs that ask for them have them.
+    budget, summary = run(
+        *launcher, program, "optics=0", *options, cwd=program.parent, env=environment
+    ).split("\n\n")
     assert f"ranks: {ranks or 1}, threads: {threads}," in summary
     assert "failed: 0" in summary
     return Output(*(table.read_text() for table in tables), budget)
@@ -124,7 +127,12 @@ def day(serial):
 
 @pytest.fixture(scope="module")
 def morning(serial):
-    return output(serial)
+    return output(serial, "optics=1")
+
+
+@pytest.fixture(scope="module")
+def large(serial):
+    return output(serial, "layout=large", "optics=1")
 
 
 @pytest.fixture(scope="module")
@@ -189,15 +197,16 @@ def test_each_mode_loses_mass_to_the_ground_at_the_velocity_of_its_own_sizes(ser
     assert over_exact(mixed, "soot", town) == pytest.approx(1, rel=0.05)
     assert over_exact(alone, "sea_salt", sea) == pytest.approx(1, rel=0.15)
     # A section has one size distribution, so salt that shares it with the background is lost at their common rate.
-    large = output(serial, "steps=1", "layout=large")
-    ratios = [f"{over_exact(result, 'sea_salt', sea):.2f}" for result in (alone, mixed, large)]
-    print("deposition of sea salt over the exact (alone, in the background, and there with large):", *ratios)
+    large, compact = (output(serial, "steps=1", f"layout={name}") for name in ("large", "compact"))
+    ratios = [f"{over_exact(result, 'sea_salt', sea):.2f}" for result in (alone, mixed, large, compact)]
+    print(
+        "deposition of sea salt over the exact (alone, in the background, with large, with compact):", *ratios
+    )
 
 
-def test_ccn_are_near_those_of_the_larger_layout(serial, morning):
-    names = [*CCN, "droplets_per_m3", "number_per_m3"]
-    large = output(serial, "layout=large")
-    label = "standard against large (CCN, droplets, number)"
+def test_ccn_are_near_those_of_the_larger_layout(morning, large):
+    names = [*CCN, "droplets_per_m3", "number_per_m3", "optical_depth"]
+    label = "standard against large (CCN, droplets, number, optical depth)"
     difference = differences(label, stacked(morning.cells, names), stacked(large.cells, names))
     assert 0 < difference[:, names.index("ccn_0.20_per_m3")].mean() < 0.05
     print(f"largest residual: {morning.cells['residual'].max():.3f}")
@@ -236,6 +245,32 @@ def test_sharp_plumes_in_empty_air_fail_no_cell_and_lose_no_mass(empty_air):
     assert cells["residual"].max() > 0.01
 
 
+def test_compact_is_near_the_largest_layout_and_has_its_optical_depth(serial, large):
+    compact = output(serial, "layout=compact", "optics=1")
+    assert_mass_closes(compact, DEFAULT_STEPS, burden(*MODES[0]))
+    names = [*CCN, "droplets_per_m3", "optical_depth"]
+    label = "compact against large (CCN, droplets, optical depth)"
+    difference = differences(label, stacked(compact.cells, names), stacked(large.cells, names))
+    assert difference[:, 2:].mean(axis=0).max() < 0.05
+    np.testing.assert_allclose(
+        compact.cells["optical_depth"][0], DZ * compact.cells["extinction_per_m"].sum(axis=0)
+    )
+    print(f"largest residual: {compact.cells['residual'].max():.3f}")
+
+
+def test_weno_keeps_the_ccn_of_the_modes_transported_apart_and_any_order_of_cells(serial):
+    steps = 60
+    options = f"steps={steps}", "layout=compact", "advection=weno"
+    number, ccn = modes_apart(steps, weno=True)
+    cells = output(serial, *options, "interval=0").cells
+    assert differences("compact under WENO against exact CCN", stacked(cells, CCN), ccn)[:, 2:].max() < 0.1
+    np.testing.assert_allclose(cells["number_per_m3"], number, rtol=0.1)
+    result = output(serial, *options)
+    assert_mass_closes(result, steps, burden(*MODES[0]))
+    same = output(serial, *options, "pcols=7", "shuffle=2", threads=2) == result
+    assert same
+
+
 def test_table_starts_with_the_columns_of_the_first_release(morning):
     assert morning.cells.dtype.names[:11] == ("x_m", "z_m", *CCN, "number_per_m3", "residual", "status")
 
@@ -258,6 +293,7 @@ def test_script_plots_the_fields(morning, tmp_path, monkeypatch):
         "steps=",
         "interval=-1",
         "layout=huge",
+        "advection=upwind",
         "layout=",
         "colour=1",
         "--help",
