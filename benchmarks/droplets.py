@@ -3,7 +3,7 @@
 usage: droplets.py [CASES [FIGURE.png]]
 
 Prints errors against pyrcel's stored runs, against the stiff parcel model of the tests on CASES random cases
-(120 by default, a few minutes), and of droplets from moments against those from all the particles.
+(120 by default, a few minutes) and on half as many among droplets, and of droplets from moments against those from all the particles.
 """
 
 import sys
@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests/support"))
 
 import parcel_oracle  # noqa: E402
-from activation_cases import KINDS, PYRCEL, of_modes, on_pyrcel_case, random_cases  # noqa: E402
+from activation_cases import KINDS, PYRCEL, cloudy_cases, of_modes, on_pyrcel_case, random_cases  # noqa: E402
 from shared_data import DATA, SAMPLE  # noqa: E402
 
 SEED = 21  # which no constant was fitted to
@@ -61,6 +61,20 @@ def against_the_stiff_parcel(count):
     for kind in KINDS:
         show(f"{kind}, droplets", ratios[kinds == kind, 1])
     print("  worst:", *cases[np.abs(ratios[:, 1] - 1).argmax()])
+
+
+def among_droplets(count):
+    ratios = []
+    for modes, updraft, *air, (number, water) in cloudy_cases(SEED, count):
+        try:
+            peak = parcel_oracle.peak_of_modes(modes, updraft, *air, cloud=(number, water))
+        except parcel_oracle.NoPeakError:
+            continue
+        cloud = of_modes(modes, updraft, *peak[2:], cloud_number=number, cloud_water=water)
+        ratios.append(np.divide(cloud[:2], peak[:2]))
+    print(f"stiff parcel among droplets, {len(ratios)} cases; {count - len(ratios)} more had no peak")
+    show("peak", np.array(ratios)[:, 0])
+    show("droplets", np.array(ratios)[:, 1])
 
 
 def from_moments():
@@ -108,5 +122,7 @@ if __name__ == "__main__":
     found = against_pyrcel()
     if len(sys.argv) > 2:
         draw(found, sys.argv[2])
-    against_the_stiff_parcel(int(sys.argv[1]) if len(sys.argv) > 1 else 120)
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 120
+    against_the_stiff_parcel(count)
+    among_droplets(count // 2)
     from_moments()

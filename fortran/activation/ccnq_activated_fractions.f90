@@ -1,15 +1,18 @@
 !> The exact fractions of number and dry mass that activate in lognormal modes, size bins or points.
 module ccnq_activated_fractions
   use ccnq_activation, only: updraft_peaks, most_updrafts
+  use ccnq_air_parcel, only: parcel
   use ccnq_base, only: dp, block_size
   use ccnq_kohler, only: critical_supersaturation, log_activation_diameter
   use ccnq_limits, only: negligible
   use ccnq_math, only: vector_expm1, vector_log
   use ccnq_normal, only: normal_tail
-  use ccnq_parcel_aerosol, only: parcel_aerosol, aerosol_set_modes, aerosol_add_bins, aerosol_add_points
+  use ccnq_parcel_aerosol, only: parcel_aerosol, aerosol_start, aerosol_add_mode, aerosol_add_bins, aerosol_add_points, &
+                                 aerosol_finish
+  use ccnq_peak, only: find_peaks, most_parcels
   implicit none
   private
-  public :: measure_classes, fractions_of_each, add_classes, fractions_at_levels, fractions_in_updrafts
+  public :: measure_classes, fractions_of_each, add_classes, peaks_of_modes, fractions_at_levels, fractions_in_updrafts
 
   integer, parameter, public :: as_modes = 1, as_bins = 2, as_points = 3
 
@@ -42,10 +45,13 @@ contains
     type(parcel_aerosol), intent(inout) :: aerosol
     type(size_classes), intent(in) :: c
     real(dp) :: lower(block_size)
+    integer :: i
 
     select case (c%shape)
     case (as_modes)
-      call aerosol_set_modes(aerosol, c%n, c%number, c%log_diameter, c%log_width, c%kappa)
+      do i = 1, c%n
+        call aerosol_add_mode(aerosol, c%number(i), c%log_diameter(i), c%log_width(i), c%kappa(i))
+      end do
     case (as_bins)
       lower(:c%n) = c%diameter(:c%n)/c%width(:c%n)
       call aerosol_add_bins(aerosol, c%kelvin, c%n, lower, c%diameter, c%kappa, c%number)
@@ -53,6 +59,44 @@ contains
       call aerosol_add_points(aerosol, c%kelvin, c%n, c%diameter, c%kappa, c%number)
     end select
   end subroutine add_classes
+
+  !> The peaks in percent of a block of n cells, each in one updraft. Each of `modes` holds one mode of every cell.
+  pure recursive subroutine peaks_of_modes(n, p, modes, updraft, peak)
+    integer, intent(in) :: n
+    type(parcel), intent(in) :: p(n)
+    type(size_classes), intent(in) :: modes(:)
+    real(dp), intent(in) :: updraft(n)
+    real(dp), intent(out) :: peak(n)
+    type(parcel_aerosol) :: aerosols(most_parcels)
+    type(parcel) :: air(most_parcels)
+    real(dp) :: w(most_parcels), found(most_parcels)
+    integer :: rising(most_parcels), count, i, m
+    integer, parameter :: in_order(most_parcels) = [(i, i=1, most_parcels)]
+
+    peak = 0
+    count = 0
+    do i = 1, n
+      if (updraft(i) > 0) then
+        count = count + 1
+        rising(count) = i
+        air(count) = p(i)
+        w(count) = updraft(i)
+        call aerosol_start(aerosols(count))
+        do m = 1, size(modes)
+          associate (c => modes(m))
+            call aerosol_add_mode(aerosols(count), c%number(i), c%log_diameter(i), c%log_width(i), c%kappa(i))
+          end associate
+        end do
+      end if
+      if (count < merge(1, most_parcels, i == n)) cycle
+      call aerosol_finish(count, aerosols)
+      call find_peaks(count, in_order, air, aerosols, w, found)
+      do m = 1, count
+        peak(rising(m)) = found(m)
+      end do
+      count = 0
+    end do
+  end subroutine peaks_of_modes
 
   !> For modes or bins, at no more levels than fill a block together with them. The classes vary fastest in the results.
   pure recursive subroutine fractions_at_levels(c, levels, supersaturation, with_mass, ccn, of_number, of_mass)

@@ -7,9 +7,10 @@ module ccnq_parcel_aerosol
   use ccnq_kohler, only: log_critical_saturation, critical_dryness
   use ccnq_limits, only: negligible
   use ccnq_math, only: vector_log
+  use ccnq_single, only: sp, single_log
   implicit none
   private
-  public :: aerosol_start, aerosol_set_modes, aerosol_add_points, aerosol_add_bins, aerosol_add_critical
+  public :: aerosol_start, aerosol_add_mode, aerosol_finish, aerosol_add_points, aerosol_add_bins, aerosol_add_critical
 
   !> Points are kept as they come until there are more than this. From then on they merge in as many narrow cells of y.
   integer, parameter :: capacity = 256
@@ -17,18 +18,35 @@ module ccnq_parcel_aerosol
   !> A bin is cut into points no further apart than this in y.
   real(dp), parameter :: bin_spacing = 0.125_dp
 
-  !> A coarse count at rungs evenly spaced in y, from 0.002 % up, serves to guess the peak.
+  !> A rough count at rungs evenly spaced in y, from 0.0004 % to 30 %, serves to guess the peak.
   integer, parameter, public :: rungs = 16
-  real(dp), parameter, public :: rung_spacing = 0.7_dp, lowest_rung = log(2.0e-5_dp)
-  real(dp), parameter, public :: rung_y(rungs) = lowest_rung + rung_spacing*[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
+  real(sp), parameter, public :: rung_spacing = 0.75_sp, lowest_rung = log(4.0e-6_sp)
+  real(sp), parameter, public :: rung_y(rungs) = lowest_rung + rung_spacing*[0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15]
 
+  !> Narrower modes are widened to this ln sigma, to keep the arithmetic of the quadrature sound.
+  real(dp), parameter :: narrowest_mode = 1.0e-3_dp
+  !> Modes with a smaller ln sigma, and bins narrower in y, count more and more as particles of one size.
+  real(dp), parameter :: crowd_log_sigma = 0.2_dp, crowd_bin_width = 0.3_dp
+  !> Those are a crowd from the first share of the CCN about them, and fully so from the second.
+  real(sp), parameter :: crowd_shares(2) = [0.1_sp, 0.5_sp]
+
+  !> Call aerosol_start, add to it, and call aerosol_finish.
   type, public :: parcel_aerosol
     integer :: modes, points
     logical :: merged
     real(dp) :: total  !< m-3
-    real(dp), dimension(block_size) :: mode_number, log_median, log_sigma, kappa  !< the median is over the Kelvin diameter
+    real(dp) :: lowest_y  !< of the points, and at most 1
+    real(dp) :: mode_number(block_size)
+    real(sp), dimension(block_size) :: log_median, per_log_sigma, kappa  !< the median is over the Kelvin diameter
     real(dp), dimension(capacity) :: number, number_y, number_dryness  !< sums of number, and of it times y and dryness
-    real(dp) :: at_rung(rungs)  !< the number that activates between the rung below and this one, roughly
+    real(dp) :: at_rung(rungs)  !< the number of points that activate between the rung below and this one, roughly
+    real(dp) :: crowd(rungs)  !< the most particles of one size near each rung
+    ! What aerosol_finish makes of these.
+    real(sp) :: ccn(rungs)  !< the share of the total that activates
+    real(sp) :: swelling(rungs)  !< their mean (S/S_c)**(2/3)
+    real(sp) :: crowding(rungs)  !< from 0 to 1
+    real(dp) :: first_critical  !< just above the lowest S_c, as a fraction
+    logical :: crowded  !< anywhere; if not, the last two are undefined
   end type parcel_aerosol
 
 contains
@@ -39,50 +57,137 @@ contains
     aerosol%modes = 0
     aerosol%points = 0
     aerosol%merged = .false.
+    aerosol%crowded = .false.
     aerosol%total = 0
-    aerosol%at_rung = 0
+    aerosol%lowest_y = 1
   end subroutine aerosol_start
 
-  !> Gives an aerosol that has none yet one block of lognormal modes.
-  pure recursive subroutine aerosol_set_modes(aerosol, n, number, log_median, log_sigma, kappa)
+  !> Adds one of at most block_size lognormal modes.
+  pure recursive subroutine aerosol_add_mode(aerosol, number, log_median, log_sigma, kappa)
     type(parcel_aerosol), intent(inout) :: aerosol
-    integer, intent(in) :: n
-    real(dp), intent(in) :: number(n), log_median(n), log_sigma(n), kappa(n)
-    !> Narrower modes are widened to these: in the quadrature to keep its arithmetic sound, and on the rungs to span them.
-    real(dp), parameter :: narrowest = 1.0e-4_dp, narrowest_on_rungs = 0.08_dp
-    real(dp) :: solute(block_size), log_solute(block_size), below(rungs), t(rungs), bump(rungs), dilute, per_width
-    integer :: i, k, m
+    real(dp), intent(in) :: number, log_median, log_sigma, kappa
+    real(dp) :: log_saturation(1)
+    integer :: m
 
-    solute(:n) = 6.75_dp*kappa + 1.0e-30_dp
-    call vector_log(n, solute, log_solute)
-    below = 0
-    m = 0
-    do i = 1, n
-      if (number(i) < negligible) cycle
-      m = m + 1
-      aerosol%mode_number(m) = number(i)
-      aerosol%log_median(m) = log_median(i)
-      aerosol%log_sigma(m) = max(log_sigma(i), narrowest)
-      aerosol%kappa(m) = kappa(i)
-      aerosol%total = aerosol%total + number(i)
-      ! ln D of activation is the lesser of its dilute and insoluble limits, less a bump where they cross.
-      ! The normal tail above z is close to (1 - t**2)**16, with t = (z + 1.6)/7.9 held within 0 and 1.
-      per_width = 1/(7.9_dp*max(log_sigma(i), narrowest_on_rungs))
-      !GCC$ vector
-      do k = 1, rungs
-        dilute = -(log_solute(i) + 2*rung_y(k))*(1.0_dp/3)
-        bump(k) = max(1 - 0.4_dp*abs(dilute + rung_y(k)), 0.0_dp)
-        t(k) = min(dilute, -rung_y(k)) - log_median(i)
-      end do
-      t = min(max((t - 0.36_dp*bump**3)*per_width + 1.6_dp/7.9_dp, 0.0_dp), 1.0_dp)
-      below = below + number(i)*((((1 - t**2)**2)**2)**2)**2
-    end do
+    if (number < negligible) return
+    m = aerosol%modes + 1
     aerosol%modes = m
-    aerosol%at_rung(1) = aerosol%at_rung(1) + below(1)
-    do k = 2, rungs
-      aerosol%at_rung(k) = aerosol%at_rung(k) + max(below(k) - below(k - 1), 0.0_dp)
+    aerosol%mode_number(m) = number
+    aerosol%log_median(m) = real(log_median, sp)
+    aerosol%per_log_sigma(m) = 1/real(max(log_sigma, narrowest_mode), sp)
+    aerosol%kappa(m) = real(max(kappa, 1.0e-30_dp), sp)
+    aerosol%total = aerosol%total + number
+    if (log_sigma >= crowd_log_sigma) return
+    call log_critical_saturation(1, 1.0_dp, [exp(log_median)], [kappa], log_saturation)
+    call add_crowd(aerosol, log(log_saturation(1)), number*(1 - log_sigma/crowd_log_sigma))
+  end subroutine aerosol_add_mode
+
+  !> Notes particles of one size on the rungs about them.
+  pure recursive subroutine add_crowd(aerosol, y, number)
+    type(parcel_aerosol), intent(inout) :: aerosol
+    real(dp), intent(in) :: y, number
+
+    if (.not. aerosol%crowded) aerosol%crowd = 0
+    aerosol%crowded = .true.
+    aerosol%crowd = max(aerosol%crowd, number*min(1.5_dp - abs(rung_y - y)*(1/rung_spacing), 1.0_dp))
+  end subroutine add_crowd
+
+  !> Counts up to most_parcels aerosols on the rungs.
+  pure recursive subroutine aerosol_finish(n, aerosols)
+    integer, intent(in) :: n
+    type(parcel_aerosol), intent(inout) :: aerosols(n)
+    !> From one rung to the next, (S/S_c)**(2/3) grows by this squared.
+    real(sp), parameter :: half_step = exp(rung_spacing/3)
+    real(sp), parameter :: trace = 1.0e-13_sp  !< of the total is put on every rung, so that there is a mean
+    real(sp) :: swollen
+    real(dp) :: per_total, so_far
+    integer :: i, k
+
+    do i = 1, n
+      associate (a => aerosols(i))
+        per_total = 1/max(a%total, negligible)
+        a%ccn = trace
+        if (a%modes > 0) call count_modes(a, per_total)
+        if (a%points > 0) then
+          so_far = 0
+          do k = 1, rungs
+            so_far = so_far + a%at_rung(k)
+            a%ccn(k) = a%ccn(k) + real(so_far*per_total, sp)
+          end do
+        end if
+      end associate
     end do
-  end subroutine aerosol_set_modes
+    do i = 1, n
+      associate (a => aerosols(i))
+        ! Those that a rung adds are half a step below it. Summed by parts, that needs no differences.
+        swollen = 0
+        !GCC$ unroll 16
+        do k = 1, rungs
+          a%swelling(k) = swollen
+          swollen = half_step**2*swollen + a%ccn(k)
+        end do
+      end associate
+    end do
+    do i = 1, n
+      associate (a => aerosols(i))
+        a%swelling = half_step + (half_step**3 - half_step)*a%swelling/a%ccn
+        if (a%crowded) then
+          a%crowding = real(a%crowd/max(a%total, negligible), sp)/[a%ccn(3:), a%ccn(rungs), a%ccn(rungs)]
+          a%crowding = min(max((a%crowding - crowd_shares(1))/(crowd_shares(2) - crowd_shares(1)), 0.0_sp), 1.0_sp)
+          a%crowded = any(a%crowding > 0)
+          if (a%crowded) a%first_critical = first_critical(a)
+        end if
+      end associate
+    end do
+  end subroutine aerosol_finish
+
+  !> A mode begins five standard deviations above its median.
+  pure recursive real(dp) function first_critical(aerosol)
+    type(parcel_aerosol), intent(in) :: aerosol
+    !> Covers the rounding to real32, and the width that the narrowest modes are given.
+    real(dp), parameter :: margin = 1.0e-4_dp
+    real(dp) :: diameter(block_size), kappa(block_size), log_saturation(block_size), lowest
+    integer :: n
+
+    n = aerosol%modes
+    diameter(:n) = exp(aerosol%log_median(:n) + max(5/real(aerosol%per_log_sigma(:n), dp) - 5*narrowest_mode, 0.0_dp))
+    kappa(:n) = aerosol%kappa(:n)
+    call log_critical_saturation(n, 1.0_dp, diameter, kappa, log_saturation)
+    lowest = min(minval(log_saturation(:n)), exp(aerosol%lowest_y))
+    first_critical = (1 + margin)*(exp(lowest) - 1)
+  end function first_critical
+
+  !> ln D of activation is the least of its dilute and insoluble limits and of a line that cuts their corner.
+  !> The normal tail above z is close to (1 - t**2)**16, with t = (z + 1.6)/7.9 held within 0 and 1.
+  pure recursive subroutine count_modes(aerosol, per_total)
+    type(parcel_aerosol), intent(inout) :: aerosol
+    real(dp), intent(in) :: per_total
+    !> Narrower modes are widened to this ln sigma, to span the rungs.
+    real(sp), parameter :: narrowest = 0.08_sp
+    real(sp), parameter :: corner = 0.33_sp  !< by which ln D is below both limits where they cross
+    real(sp) :: log_solute(block_size), t(rungs), per_width, offset, share
+    integer :: m, k
+
+    do m = 1, aerosol%modes
+      log_solute(m) = 6.75_sp*aerosol%kappa(m)
+    end do
+    call single_log(aerosol%modes, log_solute)
+    do m = 1, aerosol%modes
+      per_width = min(aerosol%per_log_sigma(m), 1/narrowest)*(1/7.9_sp)
+      offset = 1.6_sp/7.9_sp - aerosol%log_median(m)*per_width
+      share = real(aerosol%mode_number(m)*per_total, sp)
+      !GCC$ unroll 4
+      do k = 1, rungs
+        t(k) = min(-log_solute(m)*(1.0_sp/3) - rung_y(k)*(2.0_sp/3), -rung_y(k), &
+                   (-log_solute(m)*(1.0_sp/6) - corner) - rung_y(k)*(5.0_sp/6))
+        t(k) = min(max(t(k)*per_width + offset, 0.0_sp), 0.97_sp)
+      end do
+      !GCC$ unroll 4
+      do k = 1, rungs
+        aerosol%ccn(k) = aerosol%ccn(k) + share*((((1 - t(k)**2)**2)**2)**2)**2
+      end do
+    end do
+  end subroutine count_modes
 
   !> Adds one block of points.
   pure recursive subroutine aerosol_add_points(aerosol, kelvin, n, diameter, kappa, number)
@@ -92,21 +197,24 @@ contains
     real(dp) :: log_saturation(block_size)
 
     call log_critical_saturation(n, kelvin, diameter, kappa, log_saturation)
-    call aerosol_add_critical(aerosol, n, log_saturation, kappa, number)
+    call aerosol_add_critical(aerosol, n, log_saturation, kappa, number, single_sizes=.true.)
   end subroutine aerosol_add_points
 
   !> Adds one block of points that are given by ln S_c.
-  pure recursive subroutine aerosol_add_critical(aerosol, n, log_saturation, kappa, number)
+  pure recursive subroutine aerosol_add_critical(aerosol, n, log_saturation, kappa, number, single_sizes)
     type(parcel_aerosol), intent(inout) :: aerosol
     integer, intent(in) :: n
     real(dp), intent(in) :: log_saturation(n), kappa(n), number(n)
+    logical, intent(in), optional :: single_sizes  !< if given, the points are real, and no quadrature of something smooth
     real(dp) :: y(block_size), dryness(block_size)
     integer :: i
 
     call vector_log(n, log_saturation, y)
     call critical_dryness(n, log_saturation, kappa, dryness)
     do i = 1, n
-      if (number(i) >= negligible) call add_point(aerosol, y(i), dryness(i), number(i))
+      if (number(i) < negligible) cycle
+      call add_point(aerosol, y(i), dryness(i), number(i))
+      if (present(single_sizes)) call add_crowd(aerosol, y(i), number(i))
     end do
   end subroutine aerosol_add_critical
 
@@ -129,6 +237,8 @@ contains
     end do
     do i = 1, n
       if (number(i) < negligible) cycle
+      t = 1 - abs(y(i, 1) - y(i, 3))/crowd_bin_width
+      if (t > 0) call add_crowd(aerosol, y(i, 2), t*number(i))
       pieces = 1 + int(abs(y(i, 1) - y(i, 3))/bin_spacing)
       do j = 1, pieces
         t = real(2*j - 1, dp)/pieces - 1
@@ -144,6 +254,7 @@ contains
     real(dp) :: place
     integer :: i
 
+    if (aerosol%points == 0) aerosol%at_rung = 0
     if (aerosol%points == capacity) then
       if (.not. aerosol%merged) call merge_points(aerosol)
       i = cell_of(y)
@@ -158,6 +269,7 @@ contains
       aerosol%number_dryness(i) = number*dryness
     end if
     aerosol%total = aerosol%total + number
+    aerosol%lowest_y = min(aerosol%lowest_y, y)
     place = min(max((y - lowest_rung)*(1/rung_spacing) + 1.5_dp, 1.0_dp), real(rungs, dp))
     i = min(int(place), rungs - 1)
     aerosol%at_rung(i) = aerosol%at_rung(i) + number*(i + 1 - place)

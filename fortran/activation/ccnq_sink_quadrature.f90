@@ -1,168 +1,313 @@
-!> The few particles that stand for an aerosol in a parcel: a two-point Gauss rule in each of ten panels of y.
+!> The few particles that stand for an aerosol in a parcel: a two-point Gauss rule in each of six panels of y.
 !>
 !> The panels move with the expected peak and are narrowest just below it, where the uptake of water changes fastest
 !> with y. Those below hold coarse particles, and those above hold haze, which delays the rise to the peak.
 module ccnq_sink_quadrature
-  use ccnq_ascent, only: particles, particle_count
+  use ccnq_ascent, only: loaded_parcels, lanes_for, particle_count, most_parcels
   use ccnq_base, only: dp
-  use ccnq_kohler, only: closed_activation_diameter
-  use ccnq_normal, only: normal_tail
   use ccnq_parcel_aerosol, only: parcel_aerosol
-  use ccnq_rough, only: rough_exp
+  use ccnq_single, only: sp, single_exp, single_log, single_normal
   implicit none
   private
   public :: sink_particles
 
-  integer, parameter :: panels = particle_count/2
+  integer, parameter :: panels = particle_count/2, places = panels*most_parcels
+  !> The whole vectors that hold the panels of one parcel.
+  integer, parameter :: one_parcel = 8
   !> In y less that of the expected peak. The first panel also takes all that lies below it.
-  real(dp), parameter :: usual_edge(0:panels) = [-7.5_dp, -5.3_dp, -3.3_dp, -2.0_dp, -1.15_dp, -0.58_dp, -0.17_dp, 0.12_dp, &
-                                                 0.9_dp, 2.2_dp, 4.5_dp]
-  !> At full focus, for a steep spectrum and a peak that is already known to a few percent.
-  real(dp), parameter :: focused_edge(0:panels) = [-7.5_dp, -4.0_dp, -2.0_dp, -0.9_dp, -0.42_dp, -0.23_dp, -0.11_dp, -0.01_dp, &
-                                                   0.12_dp, 1.3_dp, 4.5_dp]
+  real(sp), parameter :: usual_edge(0:panels) = [-7.39_sp, -4.93_sp, -1.56_sp, -0.387_sp, -0.118_sp, 0.127_sp, 1.82_sp]  !< fitted
+  real(sp), parameter :: zoom_reach = 1.83_sp  !< fitted: zooming narrows the panels that are much nearer than this to the peak
   !> A point passes from one panel to the next over this distance in y, so that nothing jumps as the panels move.
-  real(dp), parameter :: overlap = 0.03_dp
+  real(sp), parameter :: overlap = 0.03_sp
   !> A particle's ln S_c is held below this, which is above any peak, so that its radius stays well above zero.
-  real(dp), parameter :: never_reached = 3
+  real(sp), parameter :: never_reached = 3
   !> The lowest place of a particle, in half widths from its panel's centre.
-  real(dp), parameter :: lowest_place = -6
+  real(sp), parameter :: lowest_place = -3
+  !> Bounds on a particle's number in the ascent's units, which keep its products within real32.
+  real(sp), parameter :: fewest = 1.0e-20_sp, most = 1.0e13_sp
 
-  type :: layout
-    real(dp) :: edge(0:panels), centre(panels), half_width(panels)
-  end type layout
+  !> Lists over the panels of all parcels, in which the parcels vary fastest. t runs from -1 to 1 in a panel.
+  type :: panel_sums
+    integer :: lanes, length  !< parcels, and panels up to a whole vector
+    real(sp), dimension(places) :: top, half_width  !< in y, less that of the expected peak
+    real(sp), dimension(places) :: level, s  !< ln S at the expected peak, and at the top
+    real(sp) :: sums(places, 0:4)  !< of number times t**0 to t**3, and times dryness
+  end type panel_sums
 
 contains
 
-  !> `expected` is ln S of the expected peak, `focus` is from 0 to 1, and `depletion` is the parcel's.
-  pure recursive subroutine sink_particles(aerosol, expected, focus, depletion, these)
-    type(parcel_aerosol), intent(in) :: aerosol
-    real(dp), intent(in) :: expected, focus, depletion
-    type(particles), intent(out) :: these
-    real(dp) :: sums(panels, 0:4)  ! of number times t**0 to t**3, where t runs from -1 to 1 in a panel, and times dryness
-    real(dp), dimension(panels) :: per_number, mean, variance, skew, reach
-    real(dp) :: y(particle_count), s(particle_count)
-    type(layout) :: at
+  !> Puts particles into n parcels. Parcel k holds aerosols(cell(k)), with its numbers times weight(k).
+  !> Vectors run across the parcels, so all lanes need an expected peak and a zoom. Spare ones stay empty.
+  pure recursive subroutine sink_particles(n, cell, aerosols, expected, weight, parcels, multiple)
+    integer, intent(in) :: n, cell(n)
+    type(parcel_aerosol), intent(in) :: aerosols(:)
+    real(sp), intent(in) :: expected(most_parcels)  !< peak, as a fraction
+    real(dp), intent(in) :: weight(n)
+    type(loaded_parcels), intent(inout) :: parcels
+    real(sp), intent(out) :: multiple(most_parcels)  !< the CCN at the top of the two narrowest panels over those at their bottom
+    type(panel_sums) :: at
+    integer :: lanes, k
 
-    at%edge = usual_edge + focus*(focused_edge - usual_edge)
-    at%centre = (at%edge(1:) + at%edge(:panels - 1))/2
-    at%half_width = (at%edge(1:) - at%edge(:panels - 1))/2
-    sums = 0
-    if (aerosol%modes > 0) call add_modes(aerosol, at, expected, sums)
-    if (aerosol%points > 0) call add_points(aerosol, at, log(expected), sums)
-
-    sums(:, 0) = max(sums(:, 0), 0.0_dp)
-    per_number = 1/(sums(:, 0) + 1.0e-25_dp*aerosol%total)
-    mean = min(max(sums(:, 1)*per_number, lowest_place), 1.0_dp)
-    variance = sums(:, 2)*per_number - mean**2
-    skew = sums(:, 3)*per_number - mean*(3*variance + mean**2)
-    variance = min(max(variance, 1.0e-6_dp), 9.0_dp)
-    skew = min(max(skew/(2*variance), -3.0_dp), 3.0_dp)
-    reach = sqrt(skew**2 + variance)
-    y(:panels) = at%centre + at%half_width*min(max(mean + skew - reach, lowest_place), 1.0_dp)
-    y(panels + 1:) = at%centre + at%half_width*min(max(mean + skew + reach, lowest_place), 1.0_dp)
-    these%number(:panels) = 0.5_dp*depletion*sums(:, 0)*(1 + skew/reach)
-    these%number(panels + 1:) = 0.5_dp*depletion*sums(:, 0)*(1 - skew/reach)
-    these%dryness(:panels) = sums(:, 4)*per_number
-    these%dryness(panels + 1:) = these%dryness(:panels)
-    call rough_exp(particle_count, y, s)
-    s = min(expected*s, never_reached)
-    these%critical = s*(1 + s*(0.5_dp + s*(1.0_dp/6)))
+    lanes = lanes_for(n)
+    call lay_panels(lanes, expected, parcels%zoom, at)
+    call add_modes(n, cell, aerosols, weight, at)
+    do k = 1, n
+      if (aerosols(cell(k))%points > 0) call add_points(aerosols(cell(k)), weight(k), k, at)
+    end do
+    !GCC$ vector
+    do k = 1, lanes
+      multiple(k) = 1 + (at%sums(k + 3*lanes, 0) + at%sums(k + 4*lanes, 0)) &
+                    /(abs(at%sums(k, 0) + at%sums(k + lanes, 0) + at%sums(k + 2*lanes, 0)) + fewest)
+    end do
+    call gauss_rule(at, expected, parcels)
   end subroutine sink_particles
 
-  !> Within a panel y is linear in ln D, so a mode's moments there are those of a truncated normal distribution.
-  pure recursive subroutine add_modes(aerosol, at, expected, sums)
-    type(parcel_aerosol), intent(in) :: aerosol
-    type(layout), intent(in) :: at
-    real(dp), intent(in) :: expected
-    real(dp), intent(inout) :: sums(panels, 0:4)
-    integer, parameter :: together = 6  ! modes whose edges fill a block
-    real(dp), dimension(panels, together) :: s, kappa, z, root, tail, density
-    real(dp), dimension(0:panels) :: edge_z, edge_tail, edge_density, edge_root
-    real(dp) :: edge_factor(panels), middle, half, per_half, m0, m1, m2, m3, rise, number
-    integer :: done, n, m, j
+  !> A value of each parcel, for each of its panels.
+  pure recursive subroutine for_panels(at, values, list)
+    type(panel_sums), intent(in) :: at
+    real(sp), intent(in) :: values(at%lanes)
+    real(sp), intent(out) :: list(places)
+    integer :: j, k
 
-    call rough_exp(panels, at%edge(1:), edge_factor)
-    do done = 0, aerosol%modes - 1, together
-      n = min(together, aerosol%modes - done)
-      do m = 1, n
-        s(:, m) = expected*edge_factor
-        kappa(:, m) = aerosol%kappa(done + m)
+    if (at%lanes == 1) then
+      list(:one_parcel) = values(1)
+      return
+    end if
+    do k = 0, at%lanes - 1, 8
+      !GCC$ unroll 6
+      do j = k, k + (panels - 1)*at%lanes, at%lanes
+        list(j + 1:j + 8) = values(k + 1:k + 8)
       end do
-      call closed_activation_diameter(n*panels, s, kappa, z, root)
-      do m = 1, n
-        z(:, m) = (z(:, m) - aerosol%log_median(done + m))*(1/aerosol%log_sigma(done + m))
+    end do
+  end subroutine for_panels
+
+  pure recursive subroutine lay_panels(lanes, expected, zoom, at)
+    integer, intent(in) :: lanes
+    real(sp), intent(in) :: expected(lanes), zoom(lanes)
+    type(panel_sums), intent(out) :: at
+    real(sp) :: narrowing(0:panels), level(most_parcels)
+    integer :: i, j, k
+
+    at%lanes = lanes
+    at%length = max(lanes*panels, one_parcel)
+    at%top(:one_parcel) = 0
+    at%half_width(:one_parcel) = 1
+    narrowing = usual_edge*max(1 - (usual_edge/zoom_reach)**2, 0.0_sp)
+    do j = 1, panels
+      !GCC$ vector
+      do k = 1, lanes
+        i = k + (j - 1)*lanes
+        at%top(i) = usual_edge(j) - narrowing(j)*(1 - zoom(k))
+        at%half_width(i) = (at%top(i) - (usual_edge(j - 1) - narrowing(j - 1)*(1 - zoom(k))))/2
       end do
-      call normal_tail(n*panels, z, tail, density)
-      do m = 1, n
-        edge_z(0) = z(1, m) + (z(1, m) - z(2, m))*(at%half_width(1)/at%half_width(2))
-        edge_tail(0) = 0
-        edge_density(0) = 0
-        edge_root(0) = root(1, m)
-        edge_z(1:) = z(:, m)
-        edge_tail(1:) = tail(:, m)
-        edge_density(1:) = density(:, m)
-        edge_root(1:) = root(:, m)
-        number = aerosol%mode_number(done + m)
+    end do
+    ! S/sqrt(1 + S) is close to ln(1 + S).
+    !GCC$ vector
+    do k = 1, lanes
+      level(k) = expected(k)/sqrt(1 + expected(k))
+    end do
+    call for_panels(at, level, at%level)
+    at%s(:at%length) = at%top(:at%length)
+    call single_exp(at%length, at%s)
+    !GCC$ vector
+    do i = 1, at%length
+      at%s(i) = at%s(i)*at%level(i)
+      at%sums(i, :) = 0
+    end do
+  end subroutine lay_panels
+
+  !> The two particles of each panel that have its first four moments.
+  pure recursive subroutine gauss_rule(at, expected, parcels)
+    type(panel_sums), intent(in) :: at
+    real(sp), intent(in) :: expected(at%lanes)
+    type(loaded_parcels), intent(inout) :: parcels
+    real(sp), dimension(places) :: total, mean, variance, skew, dryness, unit
+    real(sp) :: s(places, 2), number(places, 2), per_total, reach
+    integer :: side, i, j, k
+
+    !GCC$ vector
+    do i = 1, at%length
+      total(i) = abs(at%sums(i, 0)) + fewest
+      ! Where the sums are only rounding, this keeps their ratios within bounds.
+      per_total = 1/max(total(i), 1.0e-4_sp*(abs(at%sums(i, 1)) + abs(at%sums(i, 2)) + abs(at%sums(i, 3))))
+      variance(i) = at%sums(i, 2)*per_total
+      skew(i) = at%sums(i, 3)*per_total
+      dryness(i) = at%sums(i, 4)*per_total
+      mean(i) = min(max(at%sums(i, 1)*per_total, lowest_place), 1.0_sp)
+    end do
+    !GCC$ vector
+    do i = 1, at%length
+      skew(i) = skew(i) - mean(i)*(3*variance(i) - 2*mean(i)**2)
+      variance(i) = min(max(variance(i) - mean(i)**2, 1.0e-6_sp), 9.0_sp)
+    end do
+    ! The third moment of a narrow crowd is mostly rounding.
+    !GCC$ vector
+    do i = 1, at%length
+      skew(i) = min(max(skew(i)/(2*variance(i) + 1.0e-3_sp), -3.0_sp), 3.0_sp)
+    end do
+    !GCC$ vector
+    do i = 1, at%length
+      reach = sqrt(skew(i)**2 + variance(i))
+      number(i, 1) = total(i)*(0.5_sp + 0.5_sp*skew(i)/reach)
+      number(i, 2) = total(i)*(0.5_sp - 0.5_sp*skew(i)/reach)
+      s(i, 1) = at%top(i) + at%half_width(i)*min(max(mean(i) + skew(i) - reach - 1, lowest_place - 1), 0.0_sp)
+      s(i, 2) = at%top(i) + at%half_width(i)*min(max(mean(i) + skew(i) + reach - 1, lowest_place - 1), 0.0_sp)
+    end do
+    call for_panels(at, expected, unit)
+    do side = 1, 2
+      call single_exp(at%length, s(:, side))
+      !GCC$ vector
+      do i = 1, at%length
+        s(i, side) = min(at%level(i)*s(i, side), never_reached)
+      end do
+      !GCC$ vector
+      do i = 1, at%length
+        s(i, side) = s(i, side)*(1 + s(i, side)*(0.5_sp + s(i, side)*(1.0_sp/6)))/unit(i)
+      end do
+      do j = 1, panels
         !GCC$ vector
-        do j = 1, panels
-          middle = (edge_z(j - 1) + edge_z(j))/2
-          half = (edge_z(j - 1) - edge_z(j))/2
-          per_half = 1/half
-          rise = edge_density(j) - edge_density(j - 1)
-          m0 = edge_tail(j) - edge_tail(j - 1)
-          m1 = rise - middle*m0
-          m2 = m0 - middle*m1 - half*(edge_density(j) + edge_density(j - 1))
-          m3 = 2*m1 - middle*m2 + half**2*rise
-          sums(j, 0) = sums(j, 0) + number*m0
-          sums(j, 1) = sums(j, 1) - number*m1*per_half
-          sums(j, 2) = sums(j, 2) + number*m2*per_half**2
-          sums(j, 3) = sums(j, 3) - number*m3*per_half**3
-          sums(j, 4) = sums(j, 4) + number*m0*(1 - 2/(4 + edge_root(j - 1) + edge_root(j)))
+        do k = 1, at%lanes
+          i = k + (j - 1)*at%lanes
+          parcels%critical(k, j + (side - 1)*panels) = s(i, side)
+          parcels%number(k, j + (side - 1)*panels) = number(i, side)
+          parcels%dryness(k, j + (side - 1)*panels) = dryness(i)
         end do
       end do
     end do
+  end subroutine gauss_rule
+
+  !> A parcel that has no more modes gets one with no particles.
+  pure recursive subroutine add_modes(n, cell, aerosols, weight, at)
+    integer, intent(in) :: n, cell(n)
+    type(parcel_aerosol), intent(in) :: aerosols(:)
+    real(dp), intent(in) :: weight(n)
+    type(panel_sums), intent(inout) :: at
+    real(sp) :: given(most_parcels, 4), listed(places, 4)
+    integer :: m, j, k
+
+    do m = 1, maxval(aerosols(cell)%modes)
+      do k = 1, at%lanes
+        given(k, :) = [0, 1, 0, 1]
+        if (k > n) cycle
+        associate (aerosol => aerosols(cell(k)))
+          if (m > aerosol%modes) cycle
+          given(k, 1) = real(min(weight(k)*aerosol%mode_number(m), real(most, dp)), sp)
+          given(k, 2) = aerosol%kappa(m)
+          given(k, 3) = aerosol%log_median(m)
+          given(k, 4) = aerosol%per_log_sigma(m)
+        end associate
+      end do
+      do j = 1, 4
+        call for_panels(at, given(:, j), listed(:, j))
+      end do
+      call add_mode(at%lanes, at%length, listed(:, 1), listed(:, 2), listed(:, 3), listed(:, 4), at)
+    end do
   end subroutine add_modes
 
-  pure recursive subroutine add_points(aerosol, at, expected_y, sums)
+  !> Within a panel y is linear in ln D, so a mode's moments there are those of a truncated normal distribution.
+  !> The diameters at the tops are those of closed_activation_diameter in ccnq_kohler, without its small last term.
+  pure recursive subroutine add_mode(lanes, n, number, kappa, log_median, per_log_sigma, at)
+    integer, intent(in) :: lanes, n
+    real(sp), dimension(n), intent(in) :: number, kappa, log_median, per_log_sigma
+    type(panel_sums), intent(inout) :: at
+    !> Less solute than this times ln S moves a diameter by under 1e-4.
+    real(sp), parameter :: least_kappa = 3.0e-8_sp
+    !> At the panels' tops, after the bottoms of the first. z is the normal score, and wetness is 1 less the dryness.
+    real(sp), dimension(1 - most_parcels:places) :: z, tail, density, wetness
+    real(sp) :: ratio, middle, half, per_half, rise, m0, m1, m2, m3
+    integer :: i
+
+    !GCC$ vector
+    do i = 1, n
+      ratio = 3*at%s(i)/(kappa(i) + least_kappa*at%s(i))
+      wetness(i) = 1/(2 + sqrt(abs(1 + ratio - 1.5_sp*at%s(i))))
+      z(i) = ratio*((1 - wetness(i))*wetness(i))**2/at%s(i)**3
+    end do
+    call single_log(n, z(1:))
+    !GCC$ vector
+    do i = 1, n
+      z(i) = (z(i)*(1.0_sp/3) - log_median(i))*per_log_sigma(i)
+    end do
+    call single_normal(n, z(1:), tail(1:), density(1:))
+    !GCC$ ivdep
+    !GCC$ vector
+    do i = 1, lanes
+      z(i - lanes) = z(i) + (z(i) - z(i + lanes))*at%half_width(i)/at%half_width(i + lanes)
+      tail(i - lanes) = sign(0.5_sp, z(i - lanes)) - 0.5_sp
+      density(i - lanes) = 0
+      wetness(i - lanes) = wetness(i)
+    end do
+    ! The spare places of one parcel get any width.
+    if (lanes == 1) z(panels + 1:n) = z(panels) - [1, 2]
+    !GCC$ vector
+    do i = 1, n
+      middle = (z(i - lanes) + z(i))/2
+      half = z(i - lanes) - middle
+      per_half = 1/half
+      rise = density(i) - density(i - lanes)
+      m0 = (tail(i) - tail(i - lanes)) + (sign(0.5_sp, z(i - lanes)) - sign(0.5_sp, z(i)))
+      m1 = rise - middle*m0
+      m2 = m0 - middle*m1 - half*(density(i) + density(i - lanes))
+      m3 = 2*m1 - middle*m2 + half**2*rise
+      at%sums(i, 0) = at%sums(i, 0) + number(i)*m0
+      at%sums(i, 1) = at%sums(i, 1) - (number(i)*per_half)*m1
+      at%sums(i, 2) = at%sums(i, 2) + (number(i)*per_half**2)*m2
+      at%sums(i, 3) = at%sums(i, 3) - (number(i)*per_half)*per_half**2*m3
+      at%sums(i, 4) = at%sums(i, 4) + number(i)*m0*(1 - 0.5_sp*(wetness(i - lanes) + wetness(i)))
+    end do
+  end subroutine add_mode
+
+  pure recursive subroutine add_points(aerosol, weight, lane, at)
     type(parcel_aerosol), intent(in) :: aerosol
-    type(layout), intent(in) :: at
-    real(dp), intent(in) :: expected_y
-    real(dp), intent(inout) :: sums(panels, 0:4)
-    real(dp) :: per_half_width(panels), per_number, y, dryness, passed
+    real(dp), intent(in) :: weight
+    integer, intent(in) :: lane
+    type(panel_sums), intent(inout) :: at
+    real(sp) :: edge(0:panels), centre(panels), per_half_width(panels), own(0:4, panels)
+    real(sp) :: expected_y, lowest_y, y, number, dryness, passed
+    real(dp) :: per_number
     integer :: i, j
 
-    per_half_width = 1/at%half_width
+    do j = 1, panels
+      i = lane + (j - 1)*at%lanes
+      edge(j) = at%top(i)
+      centre(j) = at%top(i) - at%half_width(i)
+      per_half_width(j) = 1/at%half_width(i)
+    end do
+    lowest_y = centre(1) + lowest_place/per_half_width(1)
+    edge(0) = -huge(y)
+    expected_y = log(at%level(lane))
+    own = 0
     j = 1
     do i = 1, aerosol%points
       if (aerosol%number(i) <= 0) cycle
       per_number = 1/aerosol%number(i)
-      y = aerosol%number_y(i)*per_number - expected_y
-      if (y >= at%edge(panels)) cycle
-      dryness = aerosol%number_dryness(i)*per_number
+      y = max(real(aerosol%number_y(i)*per_number, sp) - expected_y, lowest_y)
+      if (y >= edge(panels)) cycle
+      dryness = real(aerosol%number_dryness(i)*per_number, sp)
+      number = real(min(weight*aerosol%number(i), real(most, dp)), sp)
       ! Points mostly come in order, so the search starts from the last one's panel.
-      do while (y > at%edge(j))
+      do while (y > edge(j))
         j = j + 1
       end do
-      do while (j > 1 .and. y <= at%edge(j - 1))
+      do while (y <= edge(j - 1))
         j = j - 1
       end do
-      passed = max(1 + (y - at%edge(j))*(1/overlap), 0.0_dp)*aerosol%number(i)
-      call add_to_panel(j, (y - at%centre(j))*per_half_width(j), dryness, aerosol%number(i) - passed, sums)
+      passed = max(1 + (y - edge(j))*max(1/overlap, per_half_width(j)), 0.0_sp)*number
+      call add_to_panel((y - centre(j))*per_half_width(j), dryness, number - passed, own(:, j))
       if (passed <= 0 .or. j == panels) cycle
-      call add_to_panel(j + 1, (y - at%centre(j + 1))*per_half_width(j + 1), dryness, passed, sums)
+      call add_to_panel((y - centre(j + 1))*per_half_width(j + 1), dryness, passed, own(:, j + 1))
+    end do
+    do j = 1, panels
+      i = lane + (j - 1)*at%lanes
+      at%sums(i, :) = at%sums(i, :) + own(:, j)
     end do
   end subroutine add_points
 
-  pure recursive subroutine add_to_panel(j, t, dryness, number, sums)
-    integer, intent(in) :: j
-    real(dp), intent(in) :: t, dryness, number
-    real(dp), intent(inout) :: sums(panels, 0:4)
+  pure recursive subroutine add_to_panel(t, dryness, number, sums)
+    real(sp), intent(in) :: t, dryness, number
+    real(sp), intent(inout) :: sums(0:4)
 
-    sums(j, 0) = sums(j, 0) + number
-    sums(j, 1) = sums(j, 1) + number*t
-    sums(j, 2) = sums(j, 2) + number*t**2
-    sums(j, 3) = sums(j, 3) + number*t**3
-    sums(j, 4) = sums(j, 4) + number*dryness
+    sums = sums + number*[1.0_sp, t, t**2, t**3, dryness]
   end subroutine add_to_panel
 
 end module ccnq_sink_quadrature

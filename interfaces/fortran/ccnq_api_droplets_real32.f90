@@ -1,20 +1,21 @@
 ! Generated from interfaces/routines/droplets.fypp by `make generated`. Do not edit.
 module ccnq_api_droplets_real32
   use, intrinsic :: iso_fortran_env, only: wp => real32
-  use ccnq_activated_fractions, only: add_classes, fractions_in_updrafts, fractions_of_each, size_classes
-  use ccnq_activation, only: any_updraft, most_updrafts, peak_supersaturation, spread_limits, spread_peaks, updraft_limits, &
-      updraft_peaks
+  use ccnq_activated_fractions, only: add_classes, fractions_in_updrafts, fractions_of_each, peaks_of_modes, size_classes
+  use ccnq_activation, only: any_updraft, most_updrafts, spread_limits, spread_peaks, updraft_limits, updraft_peaks
   use ccnq_aerosol_from_spectrum, only: aerosol_from_spectrum
-  use ccnq_air_parcel, only: ccnq_air, default_latent_heat, default_water_accommodation, latent_heat_limits, parcel
-  use ccnq_api_activation_arguments_real32, only: cell_block, scatter, take_cells, take_classes, take_mode, take_parcel
+  use ccnq_air_parcel, only: ccnq_air, cloud_water_limits, default_latent_heat, default_water_accommodation, latent_heat_limits, &
+      make_parcels, parcel
+  use ccnq_api_activation_arguments_real32, only: cell_block, gather, scatter, take_cells, take_classes, take_mode, take_parcel, &
+      take_properties
   use ccnq_api_arguments_real32, only: check_batch, narrow, take, thread_count
   use ccnq_base, only: block_size, ccnq_bad_set, ccnq_bad_size, ccnq_failed, ccnq_max_moments, ccnq_ok, dp
   use ccnq_brownian, only: pressure_limits
   use ccnq_growth, only: accommodation_limits
   use ccnq_host_set, only: ccnq_set
   use ccnq_kohler, only: ccnq_constants
-  use ccnq_limits, only: noise_limits, temperature_limits
-  use ccnq_parcel_aerosol, only: aerosol_set_modes, aerosol_start, parcel_aerosol
+  use ccnq_limits, only: noise_limits, number_limits, temperature_limits
+  use ccnq_parcel_aerosol, only: aerosol_start, parcel_aerosol
   use ccnq_pipeline, only: cell_ccn, cell_fit_moments, cell_spectrum, cell_start
   use ccnq_screen, only: widen
   implicit none
@@ -39,10 +40,10 @@ module ccnq_api_droplets_real32
 
 contains
 
-  !> Droplets at cloud base from up to 64 lognormal modes.
+  !> Droplets from up to 64 lognormal modes.
   pure recursive subroutine cell_activate_modes(number, median, sigma, kappa, updraft, temperature, pressure, peak, droplets, &
       status, number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, &
-      latent_heat, constants, air)
+      latent_heat, constants, air, cloud_number, cloud_water, clip_negative)
     real(wp), intent(in) :: number(:)  !< (mode) m⁻³
     real(wp), intent(in) :: median(:)  !< (mode) m
     real(wp), intent(in) :: sigma(:)  !< (mode)
@@ -64,6 +65,9 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
+    real(wp), intent(in), optional :: cloud_number  !< m⁻³
+    real(wp), intent(in), optional :: cloud_water  !< kg/m³
+    logical, intent(in), optional :: clip_negative
     real(dp) :: updraft64
     real(dp) :: temperature64
     real(dp) :: pressure64
@@ -71,6 +75,8 @@ contains
     real(dp) :: updraft_range64(2)
     real(dp) :: accommodation64
     real(dp) :: latent_heat64
+    real(dp) :: cloud_number64
+    real(dp) :: cloud_water64
     type(size_classes) :: c
     type(parcel_aerosol) :: aerosol
     type(parcel) :: p
@@ -103,13 +109,19 @@ contains
     if (present(accommodation)) call take(accommodation, real(real(accommodation_limits, wp), dp), accommodation64, status)
     latent_heat64 = default_latent_heat
     if (present(latent_heat)) call take(latent_heat, real(real(latent_heat_limits, wp), dp), latent_heat64, status)
+    cloud_number64 = 0
+    if (present(cloud_number)) call take(cloud_number, real(real(number_limits, wp), dp), cloud_number64, status)
+    cloud_water64 = 0
+    if (present(cloud_water)) call take(cloud_water, real(real(cloud_water_limits, wp), dp), cloud_water64, status)
     work: block
       if (ccnq_failed(status)) exit work
-      call take_parcel(temperature64, pressure64, updraft_range64, accommodation64, latent_heat64, constants, air, p, status)
+      call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
+                       constants, air, p, status)
       if (ccnq_failed(status)) exit work
       call aerosol_start(aerosol)
       do done = 0, size(number) - 1, block_size
-        call take_classes(done, p%kelvin, number, kappa, c=c, status=status, diameter=median, sigma=sigma)
+        call take_classes(done, p%kelvin, number, kappa, c=c, status=status, diameter=median, sigma=sigma, &
+            clip_negative=clip_negative)
         if (ccnq_failed(status)) exit work
         if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol, c)
       end do
@@ -118,7 +130,7 @@ contains
       activated = 0
       do done = 0, size(number) - 1, block_size
         if (size(number) > block_size) call take_classes(done, p%kelvin, number, kappa, c=c, status=status, diameter=median, &
-            sigma=sigma)
+            sigma=sigma, clip_negative=clip_negative)
         call fractions_in_updrafts(c, peaks, present(mass_fraction) .or. present(mass_flux), each, fraction, flux)
         associate (n => c%n)
           activated = activated + sum(each(:n))
@@ -145,7 +157,7 @@ contains
   !> cell_activate_modes for each cell of a batch.
   recursive subroutine batch_activate_modes(ncol, number, median, sigma, kappa, updraft, temperature, pressure, peak, droplets, &
       status, number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, &
-      latent_heat, constants, air, threads)
+      latent_heat, constants, air, cloud_number, cloud_water, clip_negative, threads)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, mode) m⁻³
     real(wp), intent(in) :: median(:, :, :)  !< (pcols, pver, mode) m
@@ -168,6 +180,9 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
+    real(wp), intent(in), optional, target :: cloud_number(:, :)  !< (pcols, pver) m⁻³
+    real(wp), intent(in), optional, target :: cloud_water(:, :)  !< (pcols, pver) kg/m³
+    logical, intent(in), optional :: clip_negative
     integer, intent(in), optional :: threads  !< that share the cells
     real(wp), pointer :: number_fraction_here(:)
     real(wp), pointer :: mass_fraction_here(:)
@@ -175,6 +190,8 @@ contains
     real(wp), pointer :: number_flux_here(:)
     real(wp), pointer :: mass_flux_here(:)
     real(wp), pointer :: upward_flux_here
+    real(wp), pointer :: cloud_number_here
+    real(wp), pointer :: cloud_water_here
     integer :: i, k, done, slot
     logical :: agree, served(block_size)
 
@@ -188,28 +205,33 @@ contains
     if (agree .and. present(number_flux)) call check_batch(ncol, [size(number_flux, 1), size(number_flux, 2)], status, agree)
     if (agree .and. present(mass_flux)) call check_batch(ncol, [size(mass_flux, 1), size(mass_flux, 2)], status, agree)
     if (agree .and. present(upward_flux)) call check_batch(ncol, [size(upward_flux, 1), size(upward_flux, 2)], status, agree)
+    if (agree .and. present(cloud_number)) call check_batch(ncol, [size(cloud_number, 1), size(cloud_number, 2)], status, agree)
+    if (agree .and. present(cloud_water)) call check_batch(ncol, [size(cloud_water, 1), size(cloud_water, 2)], status, agree)
     if (.not. agree) return
     !$omp parallel do schedule(dynamic) num_threads(thread_count(threads)) private(i, k, served, number_fraction_here, &
-    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here)
+    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, cloud_number_here, cloud_water_here)
     do done = 0, ncol*size(status, 2) - 1, block_size
       call together_activate_modes(ncol, done, served, number, median, sigma, kappa, updraft, temperature, pressure, peak, &
           droplets, status, number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, &
-          accommodation, latent_heat, constants, air)
+          accommodation, latent_heat, constants, air, cloud_number, cloud_water, clip_negative)
       do slot = 1, min(block_size, ncol*size(status, 2) - done)
         if (served(slot)) cycle
         i = 1 + modulo(done + slot - 1, ncol)
         k = 1 + (done + slot - 1)/ncol
-        nullify (number_fraction_here, mass_fraction_here, spread_here, number_flux_here, mass_flux_here, &
-            upward_flux_here)  ! a null pointer passes as an absent argument
+        nullify (number_fraction_here, mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, &
+            cloud_number_here, cloud_water_here)  ! a null pointer passes as an absent argument
         if (present(number_fraction)) number_fraction_here => number_fraction(i, k, :)
         if (present(mass_fraction)) mass_fraction_here => mass_fraction(i, k, :)
         if (present(spread)) spread_here => spread(i, k)
         if (present(number_flux)) number_flux_here => number_flux(i, k, :)
         if (present(mass_flux)) mass_flux_here => mass_flux(i, k, :)
         if (present(upward_flux)) upward_flux_here => upward_flux(i, k)
+        if (present(cloud_number)) cloud_number_here => cloud_number(i, k)
+        if (present(cloud_water)) cloud_water_here => cloud_water(i, k)
         call cell_activate_modes(number(i, k, :), median(i, k, :), sigma, kappa(i, k, :), updraft(i, k), temperature(i, k), &
             pressure(i, k), peak(i, k), droplets(i, k), status(i, k), number_fraction_here, mass_fraction_here, spread_here, &
-            updraft_range, number_flux_here, mass_flux_here, upward_flux_here, accommodation, latent_heat, constants, air)
+            updraft_range, number_flux_here, mass_flux_here, upward_flux_here, accommodation, latent_heat, constants, air, &
+            cloud_number_here, cloud_water_here, clip_negative)
       end do
     end do
   end subroutine batch_activate_modes
@@ -217,7 +239,7 @@ contains
   !> The block of cells after the first `done`, in vectors. Those that it has not served go to the cell form.
   pure recursive subroutine together_activate_modes(ncol, done, served, number, median, sigma, kappa, updraft, temperature, &
       pressure, peak, droplets, status, number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, &
-      upward_flux, accommodation, latent_heat, constants, air)
+      upward_flux, accommodation, latent_heat, constants, air, cloud_number, cloud_water, clip_negative)
     integer, intent(in) :: ncol, done
     logical, intent(out) :: served(block_size)
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, mode) m⁻³
@@ -241,6 +263,9 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
+    real(wp), intent(in), optional, target :: cloud_number(:, :)  !< (pcols, pver) m⁻³
+    real(wp), intent(in), optional, target :: cloud_water(:, :)  !< (pcols, pver) kg/m³
+    logical, intent(in), optional :: clip_negative
     integer :: fault
     real(dp) :: updraft_range64(2)
     real(dp) :: accommodation64
@@ -248,11 +273,11 @@ contains
     integer, parameter :: most_modes = 8
     type(cell_block) :: cells
     type(size_classes) :: c(most_modes)
+    type(ccnq_constants) :: water
+    type(ccnq_air) :: dry_air
     type(parcel) :: p(block_size)
-    type(parcel_aerosol) :: aerosol
-    real(dp), dimension(block_size) :: w, s, each, of_number, of_mass, activated
-    real(dp) :: modes(most_modes, 4, block_size), t, total_pressure
-    integer :: n, slot, m
+    real(dp), dimension(block_size) :: w, total_pressure, cloud, liquid, s, each, of_number, of_mass, activated
+    integer :: slot, m
 
     served = .false.
     fault = merge(ccnq_ok, ccnq_bad_size, size(median, 3) == size(number, 3) .and. size(sigma, 1) == size(number, 3) &
@@ -276,51 +301,50 @@ contains
     latent_heat64 = default_latent_heat
     if (present(latent_heat)) call take(latent_heat, real(real(latent_heat_limits, wp), dp), latent_heat64, fault)
     if (ccnq_failed(fault)) return
-    n = size(sigma)
-    if (n > most_modes .or. any([present(spread), present(number_flux), present(mass_flux), present(upward_flux)])) return
+    if (size(sigma) > most_modes .or. present(spread)) return
     call take_cells(done, ncol, temperature, constants, cells, fault)
-    do slot = 1, cells%n
-      associate (i => cells%i(slot), k => cells%k(slot))
-        call take(temperature(i, k), temperature_limits, t, fault)
-        call take(pressure(i, k), pressure_limits, total_pressure, fault)
-        call take(updraft(i, k), updraft_limits, w(slot), fault)
-        call take_parcel(t, total_pressure, updraft_range64, accommodation64, latent_heat64, constants, air, p(slot), fault)
-      end associate
+    call take_properties(updraft_range64, constants, air, water, dry_air, fault)
+    call gather(cells, pressure, pressure_limits, total_pressure, fault)
+    call gather(cells, updraft, updraft_limits, w, fault)
+    call gather(cells, cloud_number, number_limits, cloud, fault)
+    call gather(cells, cloud_water, cloud_water_limits, liquid, fault)
+    do m = 1, size(sigma)
+      if (ccnq_failed(fault)) return
+      call take_mode(cells, number(:, :, m), median(:, :, m), sigma(m), kappa(:, :, m), clip_negative, c(m), fault)
     end do
     if (ccnq_failed(fault)) return
-    do m = 1, n
-      call take_mode(cells, number(:, :, m), median(:, :, m), sigma(m), kappa(:, :, m), c(m), fault)
-      if (ccnq_failed(fault)) return
-      modes(m, 1, :cells%n) = c(m)%number(:cells%n)
-      modes(m, 2, :cells%n) = c(m)%log_diameter(:cells%n)
-      modes(m, 3, :cells%n) = c(m)%log_width(:cells%n)
-      modes(m, 4, :cells%n) = c(m)%kappa(:cells%n)
-    end do
+    call make_parcels(cells%n, cells%temperature, total_pressure, cloud, liquid, accommodation64, latent_heat64, water, dry_air, p)
+    call peaks_of_modes(cells%n, p, c(:size(sigma)), w, s)
 
-    do slot = 1, cells%n
-      call aerosol_start(aerosol)
-      if (w(slot) > 0) call aerosol_set_modes(aerosol, n, modes(:, 1, slot), modes(:, 2, slot), modes(:, 3, slot), modes(:, 4, &
-          slot))
-      s(slot) = peak_supersaturation(p(slot), aerosol, w(slot))
-      status(cells%i(slot), cells%k(slot)) = ccnq_ok
-    end do
-
+    w(:cells%n) = max(w(:cells%n), 0.0_dp)
     activated = 0
-    do m = 1, n
-      call fractions_of_each(c(m), s, present(mass_fraction), each, of_number, of_mass)
+    do m = 1, size(sigma)
+      call fractions_of_each(c(m), s, present(mass_fraction) .or. present(mass_flux), each, of_number, of_mass)
       activated(:cells%n) = activated(:cells%n) + each(:cells%n)
       if (present(number_fraction)) call scatter(cells, of_number, number_fraction(:, :, m))
+      if (present(number_flux)) then
+        each(:cells%n) = w(:cells%n)*of_number(:cells%n)
+        call scatter(cells, each, number_flux(:, :, m))
+      end if
       if (present(mass_fraction)) call scatter(cells, of_mass, mass_fraction(:, :, m))
+      if (present(mass_flux)) then
+        each(:cells%n) = w(:cells%n)*of_mass(:cells%n)
+        call scatter(cells, each, mass_flux(:, :, m))
+      end if
     end do
     call scatter(cells, s, peak)
     call scatter(cells, activated, droplets)
+    if (present(upward_flux)) call scatter(cells, w, upward_flux)
+    do slot = 1, cells%n
+      status(cells%i(slot), cells%k(slot)) = ccnq_ok
+    end do
     served = .true.
   end subroutine together_activate_modes
 
-  !> Droplets at cloud base from size bins, each spread evenly in ln D.
+  !> Droplets from size bins, each spread evenly in ln D.
   pure recursive subroutine cell_activate_bins(edges, number, kappa, updraft, temperature, pressure, peak, droplets, status, &
       number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-      constants, air)
+      constants, air, cloud_number, cloud_water, clip_negative)
     real(wp), intent(in) :: edges(:)  !< (bin + 1) m
     real(wp), intent(in) :: number(:)  !< (bin) m⁻³
     real(wp), intent(in) :: kappa(:)  !< (bin)
@@ -341,6 +365,9 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
+    real(wp), intent(in), optional :: cloud_number  !< m⁻³
+    real(wp), intent(in), optional :: cloud_water  !< kg/m³
+    logical, intent(in), optional :: clip_negative
     real(dp) :: updraft64
     real(dp) :: temperature64
     real(dp) :: pressure64
@@ -348,6 +375,8 @@ contains
     real(dp) :: updraft_range64(2)
     real(dp) :: accommodation64
     real(dp) :: latent_heat64
+    real(dp) :: cloud_number64
+    real(dp) :: cloud_water64
     type(size_classes) :: c
     type(parcel_aerosol) :: aerosol
     type(parcel) :: p
@@ -379,13 +408,18 @@ contains
     if (present(accommodation)) call take(accommodation, real(real(accommodation_limits, wp), dp), accommodation64, status)
     latent_heat64 = default_latent_heat
     if (present(latent_heat)) call take(latent_heat, real(real(latent_heat_limits, wp), dp), latent_heat64, status)
+    cloud_number64 = 0
+    if (present(cloud_number)) call take(cloud_number, real(real(number_limits, wp), dp), cloud_number64, status)
+    cloud_water64 = 0
+    if (present(cloud_water)) call take(cloud_water, real(real(cloud_water_limits, wp), dp), cloud_water64, status)
     work: block
       if (ccnq_failed(status)) exit work
-      call take_parcel(temperature64, pressure64, updraft_range64, accommodation64, latent_heat64, constants, air, p, status)
+      call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
+                       constants, air, p, status)
       if (ccnq_failed(status)) exit work
       call aerosol_start(aerosol)
       do done = 0, size(number) - 1, block_size
-        call take_classes(done, p%kelvin, number, kappa, c=c, status=status, edges=edges)
+        call take_classes(done, p%kelvin, number, kappa, c=c, status=status, edges=edges, clip_negative=clip_negative)
         if (ccnq_failed(status)) exit work
         if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol, c)
       end do
@@ -393,7 +427,8 @@ contains
       call spread_peaks(p, aerosol, updraft64, spread64, updraft_range64, peaks)
       activated = 0
       do done = 0, size(number) - 1, block_size
-        if (size(number) > block_size) call take_classes(done, p%kelvin, number, kappa, c=c, status=status, edges=edges)
+        if (size(number) > block_size) call take_classes(done, p%kelvin, number, kappa, c=c, status=status, edges=edges, &
+            clip_negative=clip_negative)
         call fractions_in_updrafts(c, peaks, present(mass_fraction) .or. present(mass_flux), each, fraction, flux)
         associate (n => c%n)
           activated = activated + sum(each(:n))
@@ -420,7 +455,7 @@ contains
   !> cell_activate_bins for each cell of a batch.
   recursive subroutine batch_activate_bins(ncol, edges, number, kappa, updraft, temperature, pressure, peak, droplets, status, &
       number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-      constants, air, threads)
+      constants, air, cloud_number, cloud_water, clip_negative, threads)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: edges(:)  !< (bin + 1) m
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, bin) m⁻³
@@ -442,6 +477,9 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
+    real(wp), intent(in), optional, target :: cloud_number(:, :)  !< (pcols, pver) m⁻³
+    real(wp), intent(in), optional, target :: cloud_water(:, :)  !< (pcols, pver) kg/m³
+    logical, intent(in), optional :: clip_negative
     integer, intent(in), optional :: threads  !< that share the cells
     real(wp), pointer :: number_fraction_here(:)
     real(wp), pointer :: mass_fraction_here(:)
@@ -449,6 +487,8 @@ contains
     real(wp), pointer :: number_flux_here(:)
     real(wp), pointer :: mass_flux_here(:)
     real(wp), pointer :: upward_flux_here
+    real(wp), pointer :: cloud_number_here
+    real(wp), pointer :: cloud_water_here
     integer :: i, k
     logical :: agree
 
@@ -462,30 +502,35 @@ contains
     if (agree .and. present(number_flux)) call check_batch(ncol, [size(number_flux, 1), size(number_flux, 2)], status, agree)
     if (agree .and. present(mass_flux)) call check_batch(ncol, [size(mass_flux, 1), size(mass_flux, 2)], status, agree)
     if (agree .and. present(upward_flux)) call check_batch(ncol, [size(upward_flux, 1), size(upward_flux, 2)], status, agree)
+    if (agree .and. present(cloud_number)) call check_batch(ncol, [size(cloud_number, 1), size(cloud_number, 2)], status, agree)
+    if (agree .and. present(cloud_water)) call check_batch(ncol, [size(cloud_water, 1), size(cloud_water, 2)], status, agree)
     if (.not. agree) return
     !$omp parallel do collapse(2) schedule(dynamic, 16) num_threads(thread_count(threads)) private(number_fraction_here, &
-    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here)
+    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, cloud_number_here, cloud_water_here)
     do k = 1, size(status, 2)
       do i = 1, ncol
-        nullify (number_fraction_here, mass_fraction_here, spread_here, number_flux_here, mass_flux_here, &
-            upward_flux_here)  ! a null pointer passes as an absent argument
+        nullify (number_fraction_here, mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, &
+            cloud_number_here, cloud_water_here)  ! a null pointer passes as an absent argument
         if (present(number_fraction)) number_fraction_here => number_fraction(i, k, :)
         if (present(mass_fraction)) mass_fraction_here => mass_fraction(i, k, :)
         if (present(spread)) spread_here => spread(i, k)
         if (present(number_flux)) number_flux_here => number_flux(i, k, :)
         if (present(mass_flux)) mass_flux_here => mass_flux(i, k, :)
         if (present(upward_flux)) upward_flux_here => upward_flux(i, k)
+        if (present(cloud_number)) cloud_number_here => cloud_number(i, k)
+        if (present(cloud_water)) cloud_water_here => cloud_water(i, k)
         call cell_activate_bins(edges, number(i, k, :), kappa(i, k, :), updraft(i, k), temperature(i, k), pressure(i, k), peak(i, &
             k), droplets(i, k), status(i, k), number_fraction_here, mass_fraction_here, spread_here, updraft_range, &
-            number_flux_here, mass_flux_here, upward_flux_here, accommodation, latent_heat, constants, air)
+            number_flux_here, mass_flux_here, upward_flux_here, accommodation, latent_heat, constants, air, cloud_number_here, &
+            cloud_water_here, clip_negative)
       end do
     end do
   end subroutine batch_activate_bins
 
-  !> Droplets at cloud base from points, each of which activates whole or not at all.
+  !> Droplets from points, each of which activates whole or not at all.
   pure recursive subroutine cell_activate_points(diameter, kappa, number, updraft, temperature, pressure, peak, droplets, status, &
       number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-      constants, air)
+      constants, air, cloud_number, cloud_water)
     real(wp), intent(in) :: diameter(:)  !< (point) m
     real(wp), intent(in) :: kappa(:)  !< (point)
     real(wp), intent(in) :: number(:)  !< (point) m⁻³
@@ -506,6 +551,8 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
+    real(wp), intent(in), optional :: cloud_number  !< m⁻³
+    real(wp), intent(in), optional :: cloud_water  !< kg/m³
     real(dp) :: updraft64
     real(dp) :: temperature64
     real(dp) :: pressure64
@@ -513,6 +560,8 @@ contains
     real(dp) :: updraft_range64(2)
     real(dp) :: accommodation64
     real(dp) :: latent_heat64
+    real(dp) :: cloud_number64
+    real(dp) :: cloud_water64
     type(size_classes) :: c
     type(parcel_aerosol) :: aerosol
     type(parcel) :: p
@@ -544,9 +593,14 @@ contains
     if (present(accommodation)) call take(accommodation, real(real(accommodation_limits, wp), dp), accommodation64, status)
     latent_heat64 = default_latent_heat
     if (present(latent_heat)) call take(latent_heat, real(real(latent_heat_limits, wp), dp), latent_heat64, status)
+    cloud_number64 = 0
+    if (present(cloud_number)) call take(cloud_number, real(real(number_limits, wp), dp), cloud_number64, status)
+    cloud_water64 = 0
+    if (present(cloud_water)) call take(cloud_water, real(real(cloud_water_limits, wp), dp), cloud_water64, status)
     work: block
       if (ccnq_failed(status)) exit work
-      call take_parcel(temperature64, pressure64, updraft_range64, accommodation64, latent_heat64, constants, air, p, status)
+      call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
+                       constants, air, p, status)
       if (ccnq_failed(status)) exit work
       call aerosol_start(aerosol)
       do done = 0, size(number) - 1, block_size
@@ -585,7 +639,7 @@ contains
   !> cell_activate_points for each cell of a batch.
   recursive subroutine batch_activate_points(ncol, diameter, kappa, number, updraft, temperature, pressure, peak, droplets, &
       status, number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, &
-      latent_heat, constants, air, threads)
+      latent_heat, constants, air, cloud_number, cloud_water, threads)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: diameter(:, :, :)  !< (pcols, pver, point) m
     real(wp), intent(in) :: kappa(:, :, :)  !< (pcols, pver, point)
@@ -607,6 +661,8 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
+    real(wp), intent(in), optional, target :: cloud_number(:, :)  !< (pcols, pver) m⁻³
+    real(wp), intent(in), optional, target :: cloud_water(:, :)  !< (pcols, pver) kg/m³
     integer, intent(in), optional :: threads  !< that share the cells
     real(wp), pointer :: number_fraction_here(:)
     real(wp), pointer :: mass_fraction_here(:)
@@ -614,6 +670,8 @@ contains
     real(wp), pointer :: number_flux_here(:)
     real(wp), pointer :: mass_flux_here(:)
     real(wp), pointer :: upward_flux_here
+    real(wp), pointer :: cloud_number_here
+    real(wp), pointer :: cloud_water_here
     integer :: i, k
     logical :: agree
 
@@ -627,29 +685,34 @@ contains
     if (agree .and. present(number_flux)) call check_batch(ncol, [size(number_flux, 1), size(number_flux, 2)], status, agree)
     if (agree .and. present(mass_flux)) call check_batch(ncol, [size(mass_flux, 1), size(mass_flux, 2)], status, agree)
     if (agree .and. present(upward_flux)) call check_batch(ncol, [size(upward_flux, 1), size(upward_flux, 2)], status, agree)
+    if (agree .and. present(cloud_number)) call check_batch(ncol, [size(cloud_number, 1), size(cloud_number, 2)], status, agree)
+    if (agree .and. present(cloud_water)) call check_batch(ncol, [size(cloud_water, 1), size(cloud_water, 2)], status, agree)
     if (.not. agree) return
     !$omp parallel do collapse(2) schedule(dynamic, 16) num_threads(thread_count(threads)) private(number_fraction_here, &
-    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here)
+    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, cloud_number_here, cloud_water_here)
     do k = 1, size(status, 2)
       do i = 1, ncol
-        nullify (number_fraction_here, mass_fraction_here, spread_here, number_flux_here, mass_flux_here, &
-            upward_flux_here)  ! a null pointer passes as an absent argument
+        nullify (number_fraction_here, mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, &
+            cloud_number_here, cloud_water_here)  ! a null pointer passes as an absent argument
         if (present(number_fraction)) number_fraction_here => number_fraction(i, k, :)
         if (present(mass_fraction)) mass_fraction_here => mass_fraction(i, k, :)
         if (present(spread)) spread_here => spread(i, k)
         if (present(number_flux)) number_flux_here => number_flux(i, k, :)
         if (present(mass_flux)) mass_flux_here => mass_flux(i, k, :)
         if (present(upward_flux)) upward_flux_here => upward_flux(i, k)
+        if (present(cloud_number)) cloud_number_here => cloud_number(i, k)
+        if (present(cloud_water)) cloud_water_here => cloud_water(i, k)
         call cell_activate_points(diameter(i, k, :), kappa(i, k, :), number(i, k, :), updraft(i, k), temperature(i, k), &
             pressure(i, k), peak(i, k), droplets(i, k), status(i, k), number_fraction_here, mass_fraction_here, spread_here, &
-            updraft_range, number_flux_here, mass_flux_here, upward_flux_here, accommodation, latent_heat, constants, air)
+            updraft_range, number_flux_here, mass_flux_here, upward_flux_here, accommodation, latent_heat, constants, air, &
+            cloud_number_here, cloud_water_here)
       end do
     end do
   end subroutine batch_activate_points
 
   !> Droplets from the spectrum that `ccnq_ccn_from_moments` gives, with its statuses and the set's constants.
   pure recursive subroutine cell_activate_moments(set, moments, updraft, temperature, pressure, peak, droplets, status, spread, &
-      updraft_range, droplet_flux, accommodation, latent_heat, air, noise)
+      updraft_range, droplet_flux, accommodation, latent_heat, air, noise, cloud_number, cloud_water)
     type(ccnq_set), intent(in) :: set
     real(wp), intent(in) :: moments(:)  !< (moment)
     real(wp), intent(in) :: updraft  !< m/s
@@ -665,6 +728,8 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_air), intent(in), optional :: air
     real(wp), intent(in), optional :: noise
+    real(wp), intent(in), optional :: cloud_number  !< m⁻³
+    real(wp), intent(in), optional :: cloud_water  !< kg/m³
     real(dp) :: updraft64
     real(dp) :: temperature64
     real(dp) :: pressure64
@@ -673,6 +738,8 @@ contains
     real(dp) :: accommodation64
     real(dp) :: latent_heat64
     real(dp) :: noise64
+    real(dp) :: cloud_number64
+    real(dp) :: cloud_water64
     type(cell_spectrum) :: cell
     type(parcel_aerosol) :: aerosol
     type(parcel) :: p
@@ -694,10 +761,14 @@ contains
     if (present(latent_heat)) call take(latent_heat, real(real(latent_heat_limits, wp), dp), latent_heat64, status)
     noise64 = 0
     if (present(noise)) call take(noise, real(real(noise_limits, wp), dp), noise64, status)
+    cloud_number64 = 0
+    if (present(cloud_number)) call take(cloud_number, real(real(number_limits, wp), dp), cloud_number64, status)
+    cloud_water64 = 0
+    if (present(cloud_water)) call take(cloud_water, real(real(cloud_water_limits, wp), dp), cloud_water64, status)
     work: block
       if (ccnq_failed(status)) exit work
-      call take_parcel(temperature64, pressure64, updraft_range64, accommodation64, latent_heat64, set%internal%options%constants, &
-                       air, p, status)
+      call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
+                       set%internal%options%constants, air, p, status)
       if (ccnq_failed(status)) exit work
       call widen(moments, wide)
       call cell_start(set%internal, temperature64, cell)
@@ -724,7 +795,7 @@ contains
 
   !> cell_activate_moments for each cell of a batch.
   recursive subroutine batch_activate_moments(set, ncol, moments, updraft, temperature, pressure, peak, droplets, status, spread, &
-      updraft_range, droplet_flux, accommodation, latent_heat, air, noise, threads)
+      updraft_range, droplet_flux, accommodation, latent_heat, air, noise, cloud_number, cloud_water, threads)
     integer, intent(in) :: ncol  !< columns in use
     type(ccnq_set), intent(in) :: set
     real(wp), intent(in) :: moments(:, :, :)  !< (pcols, pver, moment)
@@ -741,9 +812,13 @@ contains
     real(wp), intent(in), optional :: latent_heat  !< J/kg
     type(ccnq_air), intent(in), optional :: air
     real(wp), intent(in), optional :: noise
+    real(wp), intent(in), optional, target :: cloud_number(:, :)  !< (pcols, pver) m⁻³
+    real(wp), intent(in), optional, target :: cloud_water(:, :)  !< (pcols, pver) kg/m³
     integer, intent(in), optional :: threads  !< that share the cells
     real(wp), pointer :: spread_here
     real(wp), pointer :: droplet_flux_here
+    real(wp), pointer :: cloud_number_here
+    real(wp), pointer :: cloud_water_here
     integer :: i, k
     logical :: agree
 
@@ -752,15 +827,21 @@ contains
         size(droplets, 2)], status, agree)
     if (agree .and. present(spread)) call check_batch(ncol, [size(spread, 1), size(spread, 2)], status, agree)
     if (agree .and. present(droplet_flux)) call check_batch(ncol, [size(droplet_flux, 1), size(droplet_flux, 2)], status, agree)
+    if (agree .and. present(cloud_number)) call check_batch(ncol, [size(cloud_number, 1), size(cloud_number, 2)], status, agree)
+    if (agree .and. present(cloud_water)) call check_batch(ncol, [size(cloud_water, 1), size(cloud_water, 2)], status, agree)
     if (.not. agree) return
-    !$omp parallel do collapse(2) schedule(dynamic, 16) num_threads(thread_count(threads)) private(spread_here, droplet_flux_here)
+    !$omp parallel do collapse(2) schedule(dynamic, 16) num_threads(thread_count(threads)) private(spread_here, droplet_flux_here, &
+    !$omp cloud_number_here, cloud_water_here)
     do k = 1, size(status, 2)
       do i = 1, ncol
-        nullify (spread_here, droplet_flux_here)  ! a null pointer passes as an absent argument
+        nullify (spread_here, droplet_flux_here, cloud_number_here, cloud_water_here)  ! a null pointer passes as an absent argument
         if (present(spread)) spread_here => spread(i, k)
         if (present(droplet_flux)) droplet_flux_here => droplet_flux(i, k)
+        if (present(cloud_number)) cloud_number_here => cloud_number(i, k)
+        if (present(cloud_water)) cloud_water_here => cloud_water(i, k)
         call cell_activate_moments(set, moments(i, k, :), updraft(i, k), temperature(i, k), pressure(i, k), peak(i, k), &
-            droplets(i, k), status(i, k), spread_here, updraft_range, droplet_flux_here, accommodation, latent_heat, air, noise)
+            droplets(i, k), status(i, k), spread_here, updraft_range, droplet_flux_here, accommodation, latent_heat, air, noise, &
+            cloud_number_here, cloud_water_here)
       end do
     end do
   end subroutine batch_activate_moments

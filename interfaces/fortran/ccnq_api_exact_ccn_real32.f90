@@ -24,7 +24,7 @@ contains
 
   !> The CCN of lognormal modes, by the full Köhler curve.
   pure recursive subroutine cell_ccn_from_modes(number, median, sigma, kappa, temperature, supersaturation, ccn, status, &
-      number_fraction, mass_fraction, constants)
+      number_fraction, mass_fraction, constants, clip_negative)
     real(wp), intent(in) :: number(:)  !< (mode) m⁻³
     real(wp), intent(in) :: median(:)  !< (mode) m
     real(wp), intent(in) :: sigma(:)  !< (mode)
@@ -36,6 +36,7 @@ contains
     real(wp), intent(out), optional :: number_fraction(:, :)  !< (mode, level)
     real(wp), intent(out), optional :: mass_fraction(:, :)  !< (mode, level)
     type(ccnq_constants), intent(in), optional :: constants
+    logical, intent(in), optional :: clip_negative
     real(dp) :: temperature64
     type(size_classes) :: c
     real(dp) :: kelvin, s(block_size), each(block_size), of_number(block_size), of_mass(block_size)
@@ -58,7 +59,8 @@ contains
       call take_kelvin(temperature64, constants, kelvin, status)
       ccn = 0
       do done = 0, size(number) - 1, block_size
-        call take_classes(done, kelvin, number, kappa, c=c, status=status, diameter=median, sigma=sigma)
+        call take_classes(done, kelvin, number, kappa, c=c, status=status, diameter=median, sigma=sigma, &
+            clip_negative=clip_negative)
         if (ccnq_failed(status)) exit work
         first = 0
         do while (first < size(ccn))
@@ -84,7 +86,7 @@ contains
 
   !> cell_ccn_from_modes for each cell of a batch.
   recursive subroutine batch_ccn_from_modes(ncol, number, median, sigma, kappa, temperature, supersaturation, ccn, status, &
-      number_fraction, mass_fraction, constants, threads)
+      number_fraction, mass_fraction, constants, clip_negative, threads)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, mode) m⁻³
     real(wp), intent(in) :: median(:, :, :)  !< (pcols, pver, mode) m
@@ -97,6 +99,7 @@ contains
     real(wp), intent(inout), optional, target :: number_fraction(:, :, :, :)  !< (pcols, pver, mode, level)
     real(wp), intent(inout), optional, target :: mass_fraction(:, :, :, :)  !< (pcols, pver, mode, level)
     type(ccnq_constants), intent(in), optional :: constants
+    logical, intent(in), optional :: clip_negative
     integer, intent(in), optional :: threads  !< that share the cells
     real(wp), pointer :: number_fraction_here(:, :)
     real(wp), pointer :: mass_fraction_here(:, :)
@@ -113,7 +116,7 @@ contains
     !$omp mass_fraction_here)
     do done = 0, ncol*size(status, 2) - 1, block_size
       call together_ccn_from_modes(ncol, done, served, number, median, sigma, kappa, temperature, supersaturation, ccn, status, &
-          number_fraction, mass_fraction, constants)
+          number_fraction, mass_fraction, constants, clip_negative)
       do slot = 1, min(block_size, ncol*size(status, 2) - done)
         if (served(slot)) cycle
         i = 1 + modulo(done + slot - 1, ncol)
@@ -122,14 +125,14 @@ contains
         if (present(number_fraction)) number_fraction_here => number_fraction(i, k, :, :)
         if (present(mass_fraction)) mass_fraction_here => mass_fraction(i, k, :, :)
         call cell_ccn_from_modes(number(i, k, :), median(i, k, :), sigma, kappa(i, k, :), temperature(i, k), supersaturation, &
-            ccn(i, k, :), status(i, k), number_fraction_here, mass_fraction_here, constants)
+            ccn(i, k, :), status(i, k), number_fraction_here, mass_fraction_here, constants, clip_negative)
       end do
     end do
   end subroutine batch_ccn_from_modes
 
   !> The block of cells after the first `done`, in vectors. Those that it has not served go to the cell form.
   pure recursive subroutine together_ccn_from_modes(ncol, done, served, number, median, sigma, kappa, temperature, &
-      supersaturation, ccn, status, number_fraction, mass_fraction, constants)
+      supersaturation, ccn, status, number_fraction, mass_fraction, constants, clip_negative)
     integer, intent(in) :: ncol, done
     logical, intent(out) :: served(block_size)
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, mode) m⁻³
@@ -143,6 +146,7 @@ contains
     real(wp), intent(inout), optional, target :: number_fraction(:, :, :, :)  !< (pcols, pver, mode, level)
     real(wp), intent(inout), optional, target :: mass_fraction(:, :, :, :)  !< (pcols, pver, mode, level)
     type(ccnq_constants), intent(in), optional :: constants
+    logical, intent(in), optional :: clip_negative
     integer :: fault
     integer, parameter :: most_levels = 16
     type(cell_block) :: cells
@@ -168,7 +172,7 @@ contains
     if (ccnq_failed(fault)) return
     sums(:, :size(supersaturation)) = 0
     do mode = 1, size(sigma)
-      call take_mode(cells, number(:, :, mode), median(:, :, mode), sigma(mode), kappa(:, :, mode), c, fault)
+      call take_mode(cells, number(:, :, mode), median(:, :, mode), sigma(mode), kappa(:, :, mode), clip_negative, c, fault)
       if (ccnq_failed(fault)) return
       do j = 1, size(supersaturation)
         s = real(supersaturation(j), dp)
@@ -192,7 +196,7 @@ contains
 
   !> The CCN of size bins, each spread evenly in ln D, by the full Köhler curve.
   pure recursive subroutine cell_ccn_from_bins(edges, number, kappa, temperature, supersaturation, ccn, status, number_fraction, &
-      mass_fraction, constants)
+      mass_fraction, constants, clip_negative)
     real(wp), intent(in) :: edges(:)  !< (bin + 1) m
     real(wp), intent(in) :: number(:)  !< (bin) m⁻³
     real(wp), intent(in) :: kappa(:)  !< (bin)
@@ -203,6 +207,7 @@ contains
     real(wp), intent(out), optional :: number_fraction(:, :)  !< (bin, level)
     real(wp), intent(out), optional :: mass_fraction(:, :)  !< (bin, level)
     type(ccnq_constants), intent(in), optional :: constants
+    logical, intent(in), optional :: clip_negative
     real(dp) :: temperature64
     type(size_classes) :: c
     real(dp) :: kelvin, s(block_size), each(block_size), of_number(block_size), of_mass(block_size)
@@ -225,7 +230,7 @@ contains
       call take_kelvin(temperature64, constants, kelvin, status)
       ccn = 0
       do done = 0, size(number) - 1, block_size
-        call take_classes(done, kelvin, number, kappa, c=c, status=status, edges=edges)
+        call take_classes(done, kelvin, number, kappa, c=c, status=status, edges=edges, clip_negative=clip_negative)
         if (ccnq_failed(status)) exit work
         first = 0
         do while (first < size(ccn))
@@ -251,7 +256,7 @@ contains
 
   !> cell_ccn_from_bins for each cell of a batch.
   recursive subroutine batch_ccn_from_bins(ncol, edges, number, kappa, temperature, supersaturation, ccn, status, number_fraction, &
-      mass_fraction, constants, threads)
+      mass_fraction, constants, clip_negative, threads)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: edges(:)  !< (bin + 1) m
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, bin) m⁻³
@@ -263,6 +268,7 @@ contains
     real(wp), intent(inout), optional, target :: number_fraction(:, :, :, :)  !< (pcols, pver, bin, level)
     real(wp), intent(inout), optional, target :: mass_fraction(:, :, :, :)  !< (pcols, pver, bin, level)
     type(ccnq_constants), intent(in), optional :: constants
+    logical, intent(in), optional :: clip_negative
     integer, intent(in), optional :: threads  !< that share the cells
     real(wp), pointer :: number_fraction_here(:, :)
     real(wp), pointer :: mass_fraction_here(:, :)
@@ -283,7 +289,7 @@ contains
         if (present(number_fraction)) number_fraction_here => number_fraction(i, k, :, :)
         if (present(mass_fraction)) mass_fraction_here => mass_fraction(i, k, :, :)
         call cell_ccn_from_bins(edges, number(i, k, :), kappa(i, k, :), temperature(i, k), supersaturation, ccn(i, k, :), &
-            status(i, k), number_fraction_here, mass_fraction_here, constants)
+            status(i, k), number_fraction_here, mass_fraction_here, constants, clip_negative)
       end do
     end do
   end subroutine batch_ccn_from_bins

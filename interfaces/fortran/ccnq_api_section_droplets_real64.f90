@@ -2,7 +2,8 @@
 module ccnq_api_section_droplets_real64
   use, intrinsic :: iso_fortran_env, only: wp => real64
   use ccnq_activation, only: any_updraft, spread_limits, spread_peaks, updraft_limits, updraft_peaks
-  use ccnq_air_parcel, only: ccnq_air, default_latent_heat, default_water_accommodation, latent_heat_limits, parcel
+  use ccnq_air_parcel, only: ccnq_air, cloud_water_limits, default_latent_heat, default_water_accommodation, latent_heat_limits, &
+      parcel
   use ccnq_api_activation_arguments_real64, only: take_parcel
   use ccnq_api_arguments_real64, only: check, check_batch, narrow, take, thread_count
   use ccnq_api_section_arguments_real64, only: take_state
@@ -11,7 +12,7 @@ module ccnq_api_section_droplets_real64
   use ccnq_brownian, only: pressure_limits
   use ccnq_growth, only: accommodation_limits
   use ccnq_host_sections, only: ccnq_sections
-  use ccnq_limits, only: supersaturation_limits, temperature_limits
+  use ccnq_limits, only: number_limits, supersaturation_limits, temperature_limits
   use ccnq_parcel_aerosol, only: aerosol_start, parcel_aerosol
   use ccnq_section_scheme, only: ccnq_max_sections, ccnq_max_species
   use ccnq_section_spectrum, only: aerosol_add_sections, find_spectrum, mean_fractions, section_spectrum
@@ -26,10 +27,10 @@ module ccnq_api_section_droplets_real64
 
 contains
 
-  !> Droplets at cloud base. Given `supersaturation` and `ccn`, it adds the CCN for less than a second call costs.
+  !> Droplets from an updraft. Given `supersaturation` and `ccn`, it adds the CCN for less than a second call costs.
   pure recursive subroutine cell_activate_sections(scheme, q, updraft, temperature, pressure, peak, droplets, status, &
       number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, air, &
-      supersaturation, ccn)
+      supersaturation, ccn, cloud_number, cloud_water)
     type(ccnq_sections), intent(in) :: scheme
     real(wp), intent(in) :: q(:, :)  !< (section, 1 + species) m⁻³, kg/m³
     real(wp), intent(in) :: updraft  !< m/s
@@ -50,6 +51,8 @@ contains
     type(ccnq_air), intent(in), optional :: air
     real(wp), intent(in), optional :: supersaturation(:)  !< (level) %
     real(wp), intent(out), optional :: ccn(:)  !< (level) m⁻³
+    real(wp), intent(in), optional :: cloud_number  !< m⁻³
+    real(wp), intent(in), optional :: cloud_water  !< kg/m³
     real(dp) :: updraft64
     real(dp) :: temperature64
     real(dp) :: pressure64
@@ -57,6 +60,8 @@ contains
     real(dp) :: updraft_range64(2)
     real(dp) :: accommodation64
     real(dp) :: latent_heat64
+    real(dp) :: cloud_number64
+    real(dp) :: cloud_water64
     type(section_sizes) :: sizes
     type(section_spectrum) :: spectrum
     type(parcel_aerosol) :: aerosol
@@ -94,12 +99,16 @@ contains
     latent_heat64 = default_latent_heat
     if (present(latent_heat)) call take(latent_heat, real(real(latent_heat_limits, wp), dp), latent_heat64, status)
     if (present(supersaturation)) call check(supersaturation, supersaturation_limits, status)
+    cloud_number64 = 0
+    if (present(cloud_number)) call take(cloud_number, real(real(number_limits, wp), dp), cloud_number64, status)
+    cloud_water64 = 0
+    if (present(cloud_water)) call take(cloud_water, real(real(cloud_water_limits, wp), dp), cloud_water64, status)
     work: block
       if (ccnq_failed(status)) exit work
       call take_state(scheme, q, state, status, unfilled)
       if (ccnq_failed(status)) exit work
-      call take_parcel(temperature64, pressure64, updraft_range64, accommodation64, latent_heat64, scheme%internal%constants, air, &
-                       p, status)
+      call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
+                       scheme%internal%constants, air, p, status)
       if (ccnq_failed(status)) exit work
       rises = updraft64 > 0 .or. spread64 > 0
       sizes%count = 0
@@ -134,7 +143,7 @@ contains
   !> cell_activate_sections for each cell of a batch.
   recursive subroutine batch_activate_sections(scheme, ncol, q, updraft, temperature, pressure, peak, droplets, status, &
       number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, air, &
-      supersaturation, ccn, threads)
+      supersaturation, ccn, cloud_number, cloud_water, threads)
     integer, intent(in) :: ncol  !< columns in use
     type(ccnq_sections), intent(in) :: scheme
     real(wp), intent(in) :: q(:, :, :, :)  !< (pcols, pver, section, 1 + species) m⁻³, kg/m³
@@ -156,6 +165,8 @@ contains
     type(ccnq_air), intent(in), optional :: air
     real(wp), intent(in), optional :: supersaturation(:)  !< (level) %
     real(wp), intent(inout), optional, target :: ccn(:, :, :)  !< (pcols, pver, level) m⁻³
+    real(wp), intent(in), optional, target :: cloud_number(:, :)  !< (pcols, pver) m⁻³
+    real(wp), intent(in), optional, target :: cloud_water(:, :)  !< (pcols, pver) kg/m³
     integer, intent(in), optional :: threads  !< that share the cells
     real(wp), pointer :: number_fraction_here(:)
     real(wp), pointer :: mass_fraction_here(:)
@@ -164,6 +175,8 @@ contains
     real(wp), pointer :: mass_flux_here(:)
     real(wp), pointer :: upward_flux_here
     real(wp), pointer :: ccn_here(:)
+    real(wp), pointer :: cloud_number_here
+    real(wp), pointer :: cloud_water_here
     integer :: i, k
     logical :: agree
 
@@ -178,13 +191,16 @@ contains
     if (agree .and. present(mass_flux)) call check_batch(ncol, [size(mass_flux, 1), size(mass_flux, 2)], status, agree)
     if (agree .and. present(upward_flux)) call check_batch(ncol, [size(upward_flux, 1), size(upward_flux, 2)], status, agree)
     if (agree .and. present(ccn)) call check_batch(ncol, [size(ccn, 1), size(ccn, 2)], status, agree)
+    if (agree .and. present(cloud_number)) call check_batch(ncol, [size(cloud_number, 1), size(cloud_number, 2)], status, agree)
+    if (agree .and. present(cloud_water)) call check_batch(ncol, [size(cloud_water, 1), size(cloud_water, 2)], status, agree)
     if (.not. agree) return
     !$omp parallel do collapse(2) schedule(dynamic, 16) num_threads(thread_count(threads)) private(number_fraction_here, &
-    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, ccn_here)
+    !$omp mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, ccn_here, cloud_number_here, &
+    !$omp cloud_water_here)
     do k = 1, size(status, 2)
       do i = 1, ncol
         nullify (number_fraction_here, mass_fraction_here, spread_here, number_flux_here, mass_flux_here, upward_flux_here, &
-            ccn_here)  ! a null pointer passes as an absent argument
+            ccn_here, cloud_number_here, cloud_water_here)  ! a null pointer passes as an absent argument
         if (present(number_fraction)) number_fraction_here => number_fraction(i, k, :)
         if (present(mass_fraction)) mass_fraction_here => mass_fraction(i, k, :)
         if (present(spread)) spread_here => spread(i, k)
@@ -192,9 +208,12 @@ contains
         if (present(mass_flux)) mass_flux_here => mass_flux(i, k, :)
         if (present(upward_flux)) upward_flux_here => upward_flux(i, k)
         if (present(ccn)) ccn_here => ccn(i, k, :)
+        if (present(cloud_number)) cloud_number_here => cloud_number(i, k)
+        if (present(cloud_water)) cloud_water_here => cloud_water(i, k)
         call cell_activate_sections(scheme, q(i, k, :, :), updraft(i, k), temperature(i, k), pressure(i, k), peak(i, k), &
             droplets(i, k), status(i, k), number_fraction_here, mass_fraction_here, spread_here, updraft_range, number_flux_here, &
-            mass_flux_here, upward_flux_here, accommodation, latent_heat, air, supersaturation, ccn_here)
+            mass_flux_here, upward_flux_here, accommodation, latent_heat, air, supersaturation, ccn_here, cloud_number_here, &
+            cloud_water_here)
       end do
     end do
   end subroutine batch_activate_sections

@@ -152,9 +152,8 @@ def test_one_wide_bin_acts_as_its_particles():
         whole = fields.activate_bins([1e-8, 1e-6], [1e9], [kappa], 0.5, 280.0, 9e4)
         each = fields.activate_points(diameter, kappa, 2e5, 0.5, 280.0, 9e4)
         assert whole[:2] == pytest.approx(each[:2], rel=0.01)
-        assert whole.mass_fraction[0] == pytest.approx(
-            np.average(each.mass_fraction, weights=diameter**3), 1e-3
-        )
+        larger = diameter > activation_size(whole.peak_supersaturation, kappa, 280.0)
+        assert whole.mass_fraction[0] == pytest.approx(np.average(larger, weights=diameter**3), 1e-3)
 
 
 def test_fractions_are_those_above_the_activation_diameter_at_the_peak():

@@ -36,6 +36,16 @@ def random_cases(seed, count):
         yield kind, modes, *air, float(rng.choice([0.04, 0.1, 1.0]))
 
 
+def cloudy_cases(seed, count):
+    """(modes, updraft, temperature, pressure, cloud number and water), for 10 to 1000 cm⁻³ and 0.01 to 2 g/m³."""
+    rng = np.random.default_rng(seed)
+    for i in range(count):
+        m = mixtures(FAMILIES[i % len(FAMILIES)], seed, i + 1)[-1]
+        updraft, *cloud = np.exp(rng.uniform(np.log([0.05, 1e7, 1e-5]), np.log([10, 1e9, 2e-3])))
+        air = rng.uniform(260, 300), rng.uniform(6e4, 1e5)
+        yield np.column_stack([m.number, m.median_diameter, m.sigma, m.kappa]), updraft, *air, tuple(cloud)
+
+
 def of_modes(modes, updraft, temperature, pressure, **options):
     return cq.fields.activate_modes(*np.transpose(modes), updraft, temperature, pressure, **options)
 

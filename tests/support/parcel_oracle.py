@@ -76,8 +76,14 @@ def sections(modes, count, finest_at):
     return radius[radius > 1e-9], kappa[radius > 1e-9], number[radius > 1e-9]
 
 
-def ascend(radius, kappa, number, updraft, temperature, pressure, accommodation, tolerance=1e-5):
-    """Supersaturation (a fraction), temperature and pressure at the peak, from equilibrium at 99 % humidity."""
+def ascend(
+    radius, kappa, number, updraft, temperature, pressure, accommodation, tolerance=1e-5, cloud=(1, 0)
+):
+    """Supersaturation (a fraction), temperature and pressure at the peak, from equilibrium at 99 % humidity.
+
+    `cloud` is the number and water of droplets that keep their size, and take up vapour in supersaturated air.
+    """
+    cloud_radius = np.cbrt(cloud[1] / (4 / 3 * np.pi * DENSITY * cloud[0]))
     # The state is ln(water + offset), since soot stays dry until it activates.
     soluble = kappa > INSOLUBLE
     offset = np.where(soluble, 0.0, 1.0)
@@ -87,12 +93,8 @@ def ascend(radius, kappa, number, updraft, temperature, pressure, accommodation,
         dry_density = (p - (1 + s) * vapour) * AIR / (GAS * t)
         return vapour, dry_density, dry_density + (1 + s) * vapour * WATER / (GAS * t)
 
-    def growth(log_water, s, t, p):
-        """Rate of each section's water volume over its dry volume."""
+    def resistance_at(r, s, t, p):
         vapour, _, density = air(s, t, p)
-        state = np.exp(np.clip(log_water, -60, 60))
-        water = np.maximum(state - offset, 1e-30)
-        r = radius * np.cbrt(1 + water)
         diffusivity = 0.211e-4 * (101325 / p) * (t / 273.15) ** 1.94
         diffusivity /= 1 + diffusivity / (accommodation * r) * np.sqrt(2 * np.pi * WATER / (GAS * t))
         conductivity = 4.39e-3 + 7.1e-5 * t
@@ -100,14 +102,28 @@ def ascend(radius, kappa, number, updraft, temperature, pressure, accommodation,
             2 * np.pi * AIR / (GAS * t)
         )
         resistance = DENSITY * GAS * t / (vapour * diffusivity * WATER)
-        resistance += LATENT_HEAT * DENSITY * (LATENT_HEAT * WATER / (GAS * t) - 1) / (conductivity * t)
+        return resistance + LATENT_HEAT * DENSITY * (LATENT_HEAT * WATER / (GAS * t) - 1) / (conductivity * t)
+
+    def growth(log_water, s, t, p):
+        """Rate of each section's water volume over its dry volume."""
+        state = np.exp(np.clip(log_water, -60, 60))
+        water = np.maximum(state - offset, 1e-30)
+        r = radius * np.cbrt(1 + water)
+        resistance = resistance_at(r, s, t, p)
         excess = s - kohler(water, radius, kappa * soluble, t)
         return 3 * r * np.where(soluble, excess, np.maximum(excess, 0)) / (resistance * radius**3), state
 
-    def depletion(s, t, p):
+    def cloud_uptake(s, t, p):
+        """The droplets' rates of what `depletion` gives, for a unit of supersaturation."""
+        if s <= 0 or cloud_radius == 0:
+            return np.zeros(2)
+        volume = 3 * cloud[0] * cloud_radius / resistance_at(cloud_radius, s, t, p)
+        return np.array(depletion(s, t, p, volume))
+
+    def depletion(s, t, p, cubes=number * radius**3):
         """Condensed mass per kg of air, and the supersaturation lost, for a unit of each section's water."""
         vapour, dry_density, _ = air(s, t, p)
-        mass = 4 / 3 * np.pi * DENSITY * number * radius**3 / dry_density
+        mass = 4 / 3 * np.pi * DENSITY * cubes / dry_density
         return mass, mass * (
             p * AIR / (WATER * vapour) + WATER * LATENT_HEAT**2 / (HEAT_CAPACITY * GAS * t**2)
         )
@@ -117,9 +133,11 @@ def ascend(radius, kappa, number, updraft, temperature, pressure, accommodation,
         rate, water = growth(state[:-3], s, t, p)
         mass, loss = depletion(s, t, p)
         forcing = GRAVITY * (WATER * LATENT_HEAT / (HEAT_CAPACITY * t) - AIR) / (GAS * t)
-        warming = (LATENT_HEAT * mass @ rate - GRAVITY * updraft) / HEAT_CAPACITY
+        cloud_mass, cloud_loss = s * cloud_uptake(s, t, p)
+        warming = (LATENT_HEAT * (mass @ rate + cloud_mass) - GRAVITY * updraft) / HEAT_CAPACITY
         return np.append(
-            rate / water, [forcing * updraft - loss @ rate, warming, -air(s, t, p)[2] * GRAVITY * updraft]
+            rate / water,
+            [forcing * updraft - loss @ rate - cloud_loss, warming, -air(s, t, p)[2] * GRAVITY * updraft],
         )
 
     def jacobian(_, state):
@@ -137,7 +155,7 @@ def ascend(radius, kappa, number, updraft, temperature, pressure, accommodation,
             by_s / water,
             -loss * by_water,
             heat * by_water,
-            -loss @ by_s,
+            -loss @ by_s - cloud_uptake(s, t, p)[1],
             heat @ by_s,
         ]
         places = np.r_[own, own, last, last + 1, n, n + 1], np.r_[own, last, own, own, n, n]
@@ -165,14 +183,14 @@ def ascend(radius, kappa, number, updraft, temperature, pressure, accommodation,
     return solution.y[-3:, -1]
 
 
-def peak_of_modes(modes, updraft, temperature, pressure, accommodation=1.0, count=300):
+def peak_of_modes(modes, updraft, temperature, pressure, accommodation=1.0, count=300, cloud=(1, 0)):
     """A rough run finds where the sections must be fine, and a second run gives the result."""
     modes = np.asarray(modes, float)
     number, median, sigma, kappa = modes.T
     smallest = median / 2
     for size, tolerance in (count // 4, 3e-4), (count, 1e-5):
         s, t, p = ascend(
-            *sections(modes, size, smallest), updraft, temperature, pressure, accommodation, tolerance
+            *sections(modes, size, smallest), updraft, temperature, pressure, accommodation, tolerance, cloud
         )
         smallest = activation_radius(s, kappa, t)
     return Peak(100 * s, number @ ndtr(np.log(median / 2 / smallest) / np.log(sigma)), t, p)

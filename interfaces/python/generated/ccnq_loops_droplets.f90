@@ -38,10 +38,13 @@ contains
     real(wp), pointer :: latent_heat
     type(ccnq_constants), pointer :: constants
     type(ccnq_air), pointer :: air
+    real(wp), pointer :: cloud_number
+    real(wp), pointer :: cloud_water
+    logical, pointer :: clip_negative
     integer :: done
 
     if (size(status) > 1 .and. uniform(given(3)) .and. uniform(given(13)) .and. uniform(given(17)) .and. uniform(given(18)) &
-        .and. uniform(given(19)) .and. uniform(given(20))) then
+        .and. uniform(given(19)) .and. uniform(given(20)) .and. uniform(given(23))) then
       call blocks_activate_modes(given, cells, status)
       return
     end if
@@ -69,9 +72,12 @@ contains
       call view(given(16), cells, upward_flux)
       call view(given(17), cells, accommodation)
       call view(given(18), cells, latent_heat)
+      call view(given(21), cells, cloud_number)
+      call view(given(22), cells, cloud_water)
+      call view(given(23), cells, clip_negative)
       call ccnq_activate_modes(number, median, sigma, kappa, updraft, temperature, pressure, peak, droplets, status(done + 1), &
           number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-          constants, air)
+          constants, air, cloud_number, cloud_water, clip_negative)
     end do
   end subroutine loop_activate_modes
 
@@ -99,6 +105,9 @@ contains
     real(wp), pointer :: latent_heat
     type(ccnq_constants), pointer :: constants
     type(ccnq_air), pointer :: air
+    real(wp), pointer :: cloud_number(:, :)
+    real(wp), pointer :: cloud_water(:, :)
+    logical, pointer :: clip_negative
     integer :: done, ncol, codes(block_size, 1)
 
     nullify (constants)
@@ -126,9 +135,12 @@ contains
       call gather(given(16), cells, upward_flux)
       call view(given(17), cells, accommodation)
       call view(given(18), cells, latent_heat)
+      call gather(given(21), cells, cloud_number)
+      call gather(given(22), cells, cloud_water)
+      call view(given(23), cells, clip_negative)
       call ccnq_activate_modes(ncol, number, median, sigma, kappa, updraft, temperature, pressure, peak, droplets, codes, &
           number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-          constants, air)
+          constants, air, cloud_number, cloud_water, clip_negative)
       call scatter(given(8), cells)
       call scatter(given(9), cells)
       call scatter(given(10), cells)
@@ -163,6 +175,9 @@ contains
     real(wp), pointer :: latent_heat
     type(ccnq_constants), pointer :: constants
     type(ccnq_air), pointer :: air
+    real(wp), pointer :: cloud_number
+    real(wp), pointer :: cloud_water
+    logical, pointer :: clip_negative
     integer :: done
 
     nullify (constants)
@@ -188,9 +203,12 @@ contains
       call view(given(15), cells, upward_flux)
       call view(given(16), cells, accommodation)
       call view(given(17), cells, latent_heat)
+      call view(given(20), cells, cloud_number)
+      call view(given(21), cells, cloud_water)
+      call view(given(22), cells, clip_negative)
       call ccnq_activate_bins(edges, number, kappa, updraft, temperature, pressure, peak, droplets, status(done + 1), &
           number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-          constants, air)
+          constants, air, cloud_number, cloud_water, clip_negative)
     end do
   end subroutine loop_activate_bins
 
@@ -217,6 +235,8 @@ contains
     real(wp), pointer :: latent_heat
     type(ccnq_constants), pointer :: constants
     type(ccnq_air), pointer :: air
+    real(wp), pointer :: cloud_number
+    real(wp), pointer :: cloud_water
     integer :: done
 
     nullify (constants)
@@ -242,9 +262,11 @@ contains
       call view(given(15), cells, upward_flux)
       call view(given(16), cells, accommodation)
       call view(given(17), cells, latent_heat)
+      call view(given(20), cells, cloud_number)
+      call view(given(21), cells, cloud_water)
       call ccnq_activate_points(diameter, kappa, number, updraft, temperature, pressure, peak, droplets, status(done + 1), &
           number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-          constants, air)
+          constants, air, cloud_number, cloud_water)
     end do
   end subroutine loop_activate_points
 
@@ -266,6 +288,8 @@ contains
     real(wp), pointer :: latent_heat
     type(ccnq_air), pointer :: air
     real(wp), pointer :: noise
+    real(wp), pointer :: cloud_number
+    real(wp), pointer :: cloud_water
     integer :: done
 
     nullify (set)
@@ -286,8 +310,10 @@ contains
       call view(given(11), cells, accommodation)
       call view(given(12), cells, latent_heat)
       call view(given(14), cells, noise)
+      call view(given(15), cells, cloud_number)
+      call view(given(16), cells, cloud_water)
       call ccnq_activate_moments(set, moments, updraft, temperature, pressure, peak, droplets, status(done + 1), spread, &
-          updraft_range, droplet_flux, accommodation, latent_heat, air, noise)
+          updraft_range, droplet_flux, accommodation, latent_heat, air, noise, cloud_number, cloud_water)
     end do
   end subroutine loop_activate_moments
 

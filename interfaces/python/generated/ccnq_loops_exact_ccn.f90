@@ -26,9 +26,10 @@ contains
     real(wp), pointer :: number_fraction(:, :)
     real(wp), pointer :: mass_fraction(:, :)
     type(ccnq_constants), pointer :: constants
+    logical, pointer :: clip_negative
     integer :: done
 
-    if (size(status) > 1 .and. uniform(given(3)) .and. uniform(given(6)) .and. uniform(given(10))) then
+    if (size(status) > 1 .and. uniform(given(3)) .and. uniform(given(6)) .and. uniform(given(10)) .and. uniform(given(11))) then
       call blocks_ccn_from_modes(given, cells, status)
       return
     end if
@@ -45,8 +46,9 @@ contains
       call view(given(7), cells, ccn)
       call view(given(8), cells, number_fraction)
       call view(given(9), cells, mass_fraction)
+      call view(given(11), cells, clip_negative)
       call ccnq_ccn_from_modes(number, median, sigma, kappa, temperature, supersaturation, ccn, status(done + 1), number_fraction, &
-          mass_fraction, constants)
+          mass_fraction, constants, clip_negative)
       call store(given(8), cells)
       call store(given(9), cells)
     end do
@@ -66,6 +68,7 @@ contains
     real(wp), pointer :: number_fraction(:, :, :, :)
     real(wp), pointer :: mass_fraction(:, :, :, :)
     type(ccnq_constants), pointer :: constants
+    logical, pointer :: clip_negative
     integer :: done, ncol, codes(block_size, 1)
 
     nullify (constants)
@@ -82,8 +85,9 @@ contains
       call gather(given(7), cells, ccn)
       call gather(given(8), cells, number_fraction)
       call gather(given(9), cells, mass_fraction)
+      call view(given(11), cells, clip_negative)
       call ccnq_ccn_from_modes(ncol, number, median, sigma, kappa, temperature, supersaturation, ccn, codes, number_fraction, &
-          mass_fraction, constants)
+          mass_fraction, constants, clip_negative)
       call scatter(given(7), cells)
       call scatter(given(8), cells)
       call scatter(given(9), cells)
@@ -104,6 +108,7 @@ contains
     real(wp), pointer :: number_fraction(:, :)
     real(wp), pointer :: mass_fraction(:, :)
     type(ccnq_constants), pointer :: constants
+    logical, pointer :: clip_negative
     integer :: done
 
     nullify (constants)
@@ -118,8 +123,9 @@ contains
       call view(given(6), cells, ccn)
       call view(given(7), cells, number_fraction)
       call view(given(8), cells, mass_fraction)
+      call view(given(10), cells, clip_negative)
       call ccnq_ccn_from_bins(edges, number, kappa, temperature, supersaturation, ccn, status(done + 1), number_fraction, &
-          mass_fraction, constants)
+          mass_fraction, constants, clip_negative)
       call store(given(7), cells)
       call store(given(8), cells)
     end do

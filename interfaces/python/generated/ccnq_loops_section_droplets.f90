@@ -36,6 +36,8 @@ contains
     type(ccnq_air), pointer :: air
     real(wp), pointer :: supersaturation(:)
     real(wp), pointer :: ccn(:)
+    real(wp), pointer :: cloud_number
+    real(wp), pointer :: cloud_water
     integer :: done
 
     nullify (scheme)
@@ -61,9 +63,11 @@ contains
       call view(given(16), cells, latent_heat)
       call view(given(18), cells, supersaturation)
       call view(given(19), cells, ccn)
+      call view(given(20), cells, cloud_number)
+      call view(given(21), cells, cloud_water)
       call ccnq_activate_sections(scheme, q, updraft, temperature, pressure, peak, droplets, status(done + 1), number_fraction, &
           mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, air, &
-          supersaturation, ccn)
+          supersaturation, ccn, cloud_number, cloud_water)
     end do
   end subroutine loop_activate_sections
 

@@ -68,6 +68,8 @@ def activate(
     spread: ArrayLike = 0.0,
     updraft_range: tuple[float, float] = ANY_UPDRAFT,
     air: Air = DRY_AIR,
+    cloud_number: ArrayLike = 0.0,
+    cloud_water: ArrayLike = 0.0,
 ) -> Cloud:
     """Lift a population through cloud base, and count the points whose s_c the peak reaches.
 
@@ -93,24 +95,30 @@ def activate(
         With a spread, updrafts outside this range add nothing either, m/s.
     air : Air
         Properties of dry air, and gravity.
+    cloud_number, cloud_water : array_like
+        Droplets that are there already, m⁻³, and their liquid water, kg/m³. They take up vapour, and so lower the
+        peak. The droplets that are returned come from the aerosol given, and do not include them.
 
     Returns
     -------
     Cloud
-        With the shape to which ``updraft``, ``pressure`` and ``spread`` broadcast. Scalars give scalars.
+        With the shape to which the arrays among the arguments broadcast. Scalars give scalars.
     """
     checks.instance("population", population, Population)
     found = cells.run(
         "activate_points",
         **point_arrays(population),
         **ascent(updraft_range, accommodation, latent_heat, constants, air),
-        updraft=updraft,
-        temperature=population.temperature,
-        pressure=pressure,
-        spread=spread,
+        **rising_air(updraft, population.temperature, pressure, spread, cloud_number, cloud_water),
         constants=constants,
     )
     return Cloud(found["peak"], found["droplets"])
+
+
+def rising_air(*values: ArrayLike) -> dict[str, Any]:
+    """The arguments that may differ from cell to cell, by name."""
+    names = "updraft", "temperature", "pressure", "spread", "cloud_number", "cloud_water"
+    return dict(zip(names, values, strict=True))
 
 
 def ascent(

@@ -1,4 +1,4 @@
-"""Droplets at cloud base for fields of cells. `ccnquad.activate` explains the arguments that they share."""
+"""Droplets from an updraft for fields of cells. `ccnquad.activate` explains the arguments that they share."""
 
 from typing import Any, Final, NamedTuple
 
@@ -9,7 +9,7 @@ from ccnquad._bridge import library
 from ccnquad._bridge.axes import run_along
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent
+from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent, rising_air
 from ccnquad.activation.equilibrium import checked_edges
 from ccnquad.moments.fields import checked_moments
 from ccnquad.moments.moment_set import MomentSet
@@ -58,14 +58,17 @@ def activate_modes(
     latent_heat: float = LATENT_HEAT,
     constants: Constants = PARTMC_CONSTANTS,
     air: Air = DRY_AIR,
+    cloud_number: ArrayLike = 0.0,
+    cloud_water: ArrayLike = 0.0,
+    clip_negative: bool = False,
     axis: int = -1,
     threads: int = 1,
 ) -> Activation:
     """Droplets from up to 64 lognormal modes, given as for `ccn_from_modes`."""
     shared = ascent(updraft_range, accommodation, latent_heat, constants, air) | {"constants": constants}
-    shared |= _cells(temperature, updraft, pressure, spread)
+    shared |= rising_air(updraft, temperature, pressure, spread, cloud_number, cloud_water)
     modes = {"number": number, "median_diameter": median_diameter, "sigma": sigma, "kappa": kappa}
-    result = _activate("activate_modes", shared, modes, axis, threads)
+    result = _activate("activate_modes", shared | {"clip_negative": clip_negative}, modes, axis, threads)
     if (result.status == library.Status.BAD_SIZE).any():
         raise ValueError(f"a cell may hold at most {library.limits('activated_modes')[1]:g} modes")
     return result
@@ -85,15 +88,20 @@ def activate_bins(
     latent_heat: float = LATENT_HEAT,
     constants: Constants = PARTMC_CONSTANTS,
     air: Air = DRY_AIR,
+    cloud_number: ArrayLike = 0.0,
+    cloud_water: ArrayLike = 0.0,
+    clip_negative: bool = False,
     axis: int = -1,
     threads: int = 1,
 ) -> Activation:
     """Droplets from size bins, given as for `ccn_from_bins`."""
     shared = ascent(updraft_range, accommodation, latent_heat, constants, air) | {"constants": constants}
-    shared |= _cells(temperature, updraft, pressure, spread)
+    shared |= rising_air(updraft, temperature, pressure, spread, cloud_number, cloud_water)
     bounds = checked_edges(edges, number, axis)
     bins = {"number": number, "kappa": kappa}
-    return _activate("activate_bins", shared | {"edges": bounds}, bins, axis, threads)
+    return _activate(
+        "activate_bins", shared | {"edges": bounds, "clip_negative": clip_negative}, bins, axis, threads
+    )
 
 
 def activate_points(
@@ -110,12 +118,14 @@ def activate_points(
     latent_heat: float = LATENT_HEAT,
     constants: Constants = PARTMC_CONSTANTS,
     air: Air = DRY_AIR,
+    cloud_number: ArrayLike = 0.0,
+    cloud_water: ArrayLike = 0.0,
     axis: int = -1,
     threads: int = 1,
 ) -> Activation:
     """Droplets from points (m, m⁻³), each of which activates whole or not at all in one updraft."""
     shared = ascent(updraft_range, accommodation, latent_heat, constants, air) | {"constants": constants}
-    shared |= _cells(temperature, updraft, pressure, spread)
+    shared |= rising_air(updraft, temperature, pressure, spread, cloud_number, cloud_water)
     points = {"dry_diameter": dry_diameter, "kappa": kappa, "number": number}
     return _activate("activate_points", shared, points, axis, threads)
 
@@ -132,6 +142,8 @@ def activate_moments(
     accommodation: float = ACCOMMODATION,
     latent_heat: float = LATENT_HEAT,
     air: Air = DRY_AIR,
+    cloud_number: ArrayLike = 0.0,
+    cloud_water: ArrayLike = 0.0,
     noise: float = 0.0,
     axis: int = -1,
     threads: int = 1,
@@ -139,7 +151,7 @@ def activate_moments(
     """Droplets from the spectrum that `ccn_from_moments` gives, with the set's constants."""
     checks.instance("moment_set", moment_set, MomentSet)
     shared = ascent(updraft_range, accommodation, latent_heat, moment_set.constants, air)
-    shared |= _cells(temperature, updraft, pressure, spread)
+    shared |= rising_air(updraft, temperature, pressure, spread, cloud_number, cloud_water)
     given = checked_moments(moment_set, moments, 0 if np.ndim(moments) == 1 else axis)
     found = run_along(
         "activate_moments",
@@ -152,12 +164,6 @@ def activate_moments(
         **shared,
     )
     return Droplets(found["peak"], found["droplets"], found["droplet_flux"], found["status"])
-
-
-def _cells(
-    temperature: ArrayLike, updraft: ArrayLike, pressure: ArrayLike, spread: ArrayLike
-) -> dict[str, ArrayLike]:
-    return {"temperature": temperature, "updraft": updraft, "pressure": pressure, "spread": spread}
 
 
 def activation_of(found: dict[str, Any]) -> Activation:

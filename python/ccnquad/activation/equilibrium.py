@@ -31,16 +31,18 @@ def ccn_from_modes(
     temperature: ArrayLike,
     *,
     constants: Constants = PARTMC_CONSTANTS,
+    clip_negative: bool = False,
     axis: int = -1,
     threads: int = 1,
 ) -> Ccn:
     """Each cell's exact CCN, m⁻³, from lognormal modes.
 
     A mode has a ``number`` in m⁻³, a number median dry diameter in m, a geometric standard deviation and a κ.
+    With ``clip_negative``, a negative number, as advection leaves, counts as zero. Otherwise its cell fails.
     """
     modes = {"number": number, "median_diameter": median_diameter, "sigma": sigma, "kappa": kappa}
     air = {"supersaturation": checked_levels(supersaturation), "temperature": temperature}
-    found = _run("ccn_from_modes", modes, constants, axis, threads, **air)
+    found = _run("ccn_from_modes", modes, constants, axis, threads, clip_negative=clip_negative, **air)
     return Ccn(found["ccn"], found["status"])
 
 
@@ -52,16 +54,20 @@ def ccn_from_bins(
     temperature: ArrayLike,
     *,
     constants: Constants = PARTMC_CONSTANTS,
+    clip_negative: bool = False,
     axis: int = -1,
     threads: int = 1,
 ) -> Ccn:
     """Each cell's exact CCN, m⁻³, from bins whose ``number`` (m⁻³) is spread evenly in ln D.
 
-    ``edges`` are the rising dry diameters, in m, that bound the bins of all cells.
+    ``edges`` are the rising dry diameters, in m, that bound the bins of all cells. ``clip_negative`` is as in
+    `ccn_from_modes`.
     """
     air = {"supersaturation": checked_levels(supersaturation), "temperature": temperature}
     bins, bounds = {"number": number, "kappa": kappa}, checked_edges(edges, number, axis)
-    found = _run("ccn_from_bins", bins, constants, axis, threads, edges=bounds, **air)
+    found = _run(
+        "ccn_from_bins", bins, constants, axis, threads, edges=bounds, clip_negative=clip_negative, **air
+    )
     return Ccn(found["ccn"], found["status"])
 
 

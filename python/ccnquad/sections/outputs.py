@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ccnquad._bridge import cells
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent
+from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent, rising_air
 from ccnquad.activation.droplets import BY_CLASS, Activation, activation_of
 from ccnquad.population import Composition, Population
 from ccnquad.sections.base import DEFAULT_POINTS, CellOptions, SectionsBase
@@ -42,6 +42,8 @@ class Outputs(SectionsBase):
         spread: ArrayLike = 0.0,
         updraft_range: tuple[float, float] = ANY_UPDRAFT,
         air: Air = DRY_AIR,
+        cloud_number: ArrayLike = 0.0,
+        cloud_water: ArrayLike = 0.0,
         **options: Unpack[CellOptions],
     ) -> Activation:
         """The peak supersaturation and droplets of an updraft, with each section's activated fractions and fluxes.
@@ -49,7 +51,7 @@ class Outputs(SectionsBase):
         The arguments after ``q`` are those of `ccnquad.activate`, with the ``temperature`` at cloud base.
         """
         given = ascent(updraft_range, accommodation, latent_heat, self.constants, air)
-        given |= {"updraft": updraft, "temperature": temperature, "pressure": pressure, "spread": spread}
+        given |= rising_air(updraft, temperature, pressure, spread, cloud_number, cloud_water)
         return activation_of(self._run("activate_sections", options, BY_CLASS, q=q, **given))
 
     def wet_diameter(

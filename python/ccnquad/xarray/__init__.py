@@ -100,11 +100,18 @@ def ccn_from_modes(
     temperature: PerCell,
     *,
     constants: Constants = PARTMC_CONSTANTS,
+    clip_negative: bool = False,
     dim: Hashable = "mode",
 ) -> xr.Dataset:
     """The exact ``ccn`` (m⁻³) of lognormal modes, along the new dimension ``supersaturation`` (percent)."""
     items = {"number": number, "median_diameter": median_diameter, "sigma": sigma, "kappa": kappa}
-    return _ccn(partial(fields.ccn_from_modes, constants=constants), items, dim, supersaturation, temperature)
+    return _ccn(
+        partial(fields.ccn_from_modes, constants=constants, clip_negative=clip_negative),
+        items,
+        dim,
+        supersaturation,
+        temperature,
+    )
 
 
 def ccn_from_bins(
@@ -115,10 +122,16 @@ def ccn_from_bins(
     temperature: PerCell,
     *,
     constants: Constants = PARTMC_CONSTANTS,
+    clip_negative: bool = False,
     dim: Hashable = "bin",
 ) -> xr.Dataset:
     """The exact ``ccn`` (m⁻³) of size bins between rising dry diameters ``edges``, shared by all cells."""
-    routine = partial(fields.ccn_from_bins, np.asarray(in_our_units("edges", edges)), constants=constants)
+    routine = partial(
+        fields.ccn_from_bins,
+        np.asarray(in_our_units("edges", edges)),
+        constants=constants,
+        clip_negative=clip_negative,
+    )
     return _ccn(routine, {"number": number, "kappa": kappa}, dim, supersaturation, temperature)
 
 

@@ -22,6 +22,8 @@ _QUANTITIES: Final = {
     "latent_heat": Quantity("J kg-1"),
     "supersaturation": Quantity("percent"),
     "relative_humidity": Quantity("1"),
+    "cloud_number": CONCENTRATION,
+    "cloud_water": Quantity("kg m-3"),
     "moments": CONCENTRATION,
 }
 

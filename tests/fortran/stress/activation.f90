@@ -15,9 +15,9 @@ program activation
   real(wp), parameter :: untouched = -7
   type(ccnq_set) :: set
   real(wp), dimension(pcols, pver, most) :: number, diameter, kappa
-  real(wp), dimension(pcols, pver) :: updraft, spread, temperature, pressure, humidity
+  real(wp), dimension(pcols, pver) :: updraft, spread, temperature, pressure, humidity, cloud_number, cloud_water
   real(wp) :: sigma(most), edges(most + 1), s(levels), accommodation, range(2)
-  logical :: spoilt(pcols, pver), measuring
+  logical :: spoilt(pcols, pver), measuring, clip
   integer :: cells, done, batch, ncol, n, threads, status(pcols, pver), one_status, wrong, refused, cloudy, stack
   integer(int64) :: heap, heap_before
   character(len=32) :: word
@@ -74,6 +74,7 @@ contains
     threads = merge(2, 1, chance(3))
     wild = chance(25)
     faulty = chance(30)
+    clip = chance(30)
     accommodation = merge(log_uniform(1.1e-6_dp, 1.0_dp), log_uniform(0.03_dp, 1.0_dp), wild)
     range = [0.0_wp, 1000.0_wp]
     if (chance(30)) range = real(uniform(-1.0_dp, 1.0_dp), wp) + [0.0_wp, log_uniform(1.0e-6_dp, 100.0_dp)]
@@ -99,6 +100,9 @@ contains
         temperature(i, k) = real(merge(uniform(150.0_dp, 400.0_dp), uniform(240.0_dp, 305.0_dp), wild), wp)
         pressure(i, k) = merge(log_uniform(0.011_dp, 0.99e7_dp), log_uniform(3.0e4_dp, 1.05e5_dp), wild)
         humidity(i, k) = real(min(max(uniform(-0.1_dp, 1.1_dp), 0.0_dp), 1.0_dp), wp)
+        cloud_number(i, k) = merge(log_uniform(1.0e-30_dp, 1.0e29_dp), log_uniform(1.0e6_dp, 3.0e9_dp), wild)
+        cloud_water(i, k) = merge(log_uniform(1.0e-30_dp, 0.099_dp), log_uniform(1.0e-6_dp, 3.0e-3_dp), wild)
+        if (chance(60)) cloud_water(i, k) = 0
         spoilt(i, k) = chance(10) .and. faulty
         if (.not. spoilt(i, k)) cycle
         j = pick(n)
@@ -172,15 +176,18 @@ contains
       case ("modes")
         call ccnq_activate_modes(ncol, w, d, sigma(:n), h, updraft, t, p, cloud(:, :, 1), cloud(:, :, 2), status, &
                                  each(:, :, :, 1), each(:, :, :, 2), spread, range, each(:, :, :, 3), each(:, :, :, 4), &
-                                 cloud(:, :, 3), accommodation, threads=threads)
+                                 cloud(:, :, 3), accommodation, cloud_number=cloud_number, cloud_water=cloud_water, &
+                                 threads=threads)
       case ("bins")
         call ccnq_activate_bins(ncol, edges(:n + 1), w, h, updraft, t, p, cloud(:, :, 1), cloud(:, :, 2), status, &
                                 each(:, :, :, 1), each(:, :, :, 2), spread, range, each(:, :, :, 3), each(:, :, :, 4), &
-                                cloud(:, :, 3), accommodation, threads=threads)
+                                cloud(:, :, 3), accommodation, cloud_number=cloud_number, cloud_water=cloud_water, &
+                                 threads=threads)
       case default
         call ccnq_activate_points(ncol, d, h, w, updraft, t, p, cloud(:, :, 1), cloud(:, :, 2), status, &
                                   each(:, :, :, 1), each(:, :, :, 2), spread, range, each(:, :, :, 3), each(:, :, :, 4), &
-                                  cloud(:, :, 3), accommodation, threads=threads)
+                                  cloud(:, :, 3), accommodation, cloud_number=cloud_number, cloud_water=cloud_water, &
+                                 threads=threads)
       end select
       call require(all(same(cloud(ncol + 1:, :, :), untouched)), "padding was written")
       do k = 1, pver
@@ -190,15 +197,18 @@ contains
           case ("modes")
             call ccnq_activate_modes(w(i, k, :), d(i, k, :), sigma(:n), h(i, k, :), updraft(i, k), t(i, k), p(i, k), one(1), &
                                      one(2), one_status, one_each(:, 1), one_each(:, 2), spread(i, k), range, &
-                                     one_each(:, 3), one_each(:, 4), one(3), accommodation)
+                                     one_each(:, 3), one_each(:, 4), one(3), accommodation, &
+                                     cloud_number=cloud_number(i, k), cloud_water=cloud_water(i, k))
           case ("bins")
             call ccnq_activate_bins(edges(:n + 1), w(i, k, :), h(i, k, :), updraft(i, k), t(i, k), p(i, k), one(1), &
                                     one(2), one_status, one_each(:, 1), one_each(:, 2), spread(i, k), range, &
-                                    one_each(:, 3), one_each(:, 4), one(3), accommodation)
+                                    one_each(:, 3), one_each(:, 4), one(3), accommodation, &
+                                     cloud_number=cloud_number(i, k), cloud_water=cloud_water(i, k))
           case default
             call ccnq_activate_points(d(i, k, :), h(i, k, :), w(i, k, :), updraft(i, k), t(i, k), p(i, k), one(1), &
                                       one(2), one_status, one_each(:, 1), one_each(:, 2), spread(i, k), range, &
-                                      one_each(:, 3), one_each(:, 4), one(3), accommodation)
+                                      one_each(:, 3), one_each(:, 4), one(3), accommodation, &
+                                     cloud_number=cloud_number(i, k), cloud_water=cloud_water(i, k))
           end select
           call after(i, k, one)
           call require(all(same(one, cloud(i, k, :))) .and. all(same(one_each, each(i, k, :, :))), "differs from the batch")
@@ -212,22 +222,27 @@ contains
     end associate
   end subroutine droplets
 
-  !> A batch with no spread and no fluxes takes a path of its own.
+  !> A batch with no spread takes a path of its own. Some batches have negative numbers, which must count as zero.
   subroutine modes_in_one_updraft()
-    real(wp) :: cloud(pcols, pver, 2), each(pcols, pver, n, 2), one(2), one_each(n, 2)
+    real(wp) :: cloud(pcols, pver, 3), each(pcols, pver, n, 4), one(3), one_each(n, 4), advected(pcols, pver, n)
     integer :: i, k
 
     cloud = untouched
-    call ccnq_activate_modes(ncol, number(:, :, :n), diameter(:, :, :n), sigma(:n), kappa(:, :, :n), updraft, temperature, &
-                             pressure, cloud(:, :, 1), cloud(:, :, 2), status, each(:, :, :, 1), each(:, :, :, 2), &
-                             accommodation=accommodation, threads=threads)
+    advected = number(:, :, :n)
+    if (clip) where (advected(:ncol, :, :) <= 0) advected(:ncol, :, :) = -1.0e3_wp
+    call ccnq_activate_modes(ncol, advected, diameter(:, :, :n), sigma(:n), kappa(:, :, :n), updraft, temperature, pressure, &
+                             cloud(:, :, 1), cloud(:, :, 2), status, each(:, :, :, 1), each(:, :, :, 2), &
+                             number_flux=each(:, :, :, 3), mass_flux=each(:, :, :, 4), upward_flux=cloud(:, :, 3), &
+                             accommodation=accommodation, cloud_number=cloud_number, cloud_water=cloud_water, &
+                             clip_negative=clip, threads=threads)
     call require(all(same(cloud(ncol + 1:, :, :), untouched)), "padding was written")
     do k = 1, pver
       do i = 1, ncol
         call before()
         call ccnq_activate_modes(number(i, k, :n), diameter(i, k, :n), sigma(:n), kappa(i, k, :n), updraft(i, k), &
                                  temperature(i, k), pressure(i, k), one(1), one(2), one_status, one_each(:, 1), one_each(:, 2), &
-                                 accommodation=accommodation)
+                                 number_flux=one_each(:, 3), mass_flux=one_each(:, 4), upward_flux=one(3), &
+                                 accommodation=accommodation, cloud_number=cloud_number(i, k), cloud_water=cloud_water(i, k))
         call after(i, k, one)
         call require(all(same(one, cloud(i, k, :))) .and. all(same(one_each, each(i, k, :, :))), "one updraft differs")
       end do
@@ -247,12 +262,14 @@ contains
       end do
     end do
     call ccnq_activate_moments(set, ncol, moments, updraft, temperature, pressure, cloud(:, :, 1), cloud(:, :, 2), status, &
-                               spread, range, cloud(:, :, 3), accommodation, threads=threads)
+                               spread, range, cloud(:, :, 3), accommodation, cloud_number=cloud_number, cloud_water=cloud_water, &
+                                 threads=threads)
     do k = 1, pver
       do i = 1, ncol
         call before()
         call ccnq_activate_moments(set, moments(i, k, :), updraft(i, k), temperature(i, k), pressure(i, k), one(1), one(2), &
-                                   one_status, spread(i, k), range, one(3), accommodation)
+                                   one_status, spread(i, k), range, one(3), accommodation, &
+                                     cloud_number=cloud_number(i, k), cloud_water=cloud_water(i, k))
         call after(i, k, one)
         call require(all(same(one, cloud(i, k, :))), "droplets from moments differ from the batch's")
         if (one(2) > 0) cloudy = cloudy + 1
