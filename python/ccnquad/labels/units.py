@@ -19,20 +19,24 @@ FACTOR = re.compile(
 
 # The field's spellings, and what UDUNITS takes for them, in the order in which they are replaced.
 _SPELLINGS = {
+    # Typography: brackets, LaTeX, quotes, dashes, separators and powers.
     r"^\(([^()]*)\)$|\\(?:mathrm|text|rm)|[$\\{}'\"]|^in |\.$|^(?:1 ?)?[x×*] ?(?=1)": r"\1",
     r"[−–](?=\d|$)|\?\^?(?=\d)": "-",  # Windows code pages save a superscript minus as "?"
     r"[\s_·⋅]+|(?<=\d)-(?=[a-zμ])": " ",
     r" ?(?:\*\*|\^) ?(?:\((-?\d+)\))?": r"^\1",
+    # Words for no unit, for division and for what is counted, as in "#/cc" and "particles per cm3".
     r"^(?:[-#/]*|none|unitless|dimensionless|fraction)$": "1",
     "%|per cent": "percent",
     " ?(?:per(?!cent)|/) ?": "/",
     r"(?:#|\b(?:n|no|num|number|particles?|part|pt|p|counts?)(?=\W|c[mc]|m\^?-3))[ .*]*(?=.)": "",
+    # Lengths and volumes that are split or written out, and factors in words.
     r"\b(?:mu|[uμ]) ?m\b": "um",
     r"(?<=[a-z]) (?=-?\d)|(?<=nano)[- ]|(?<=micro|milli|centi)[- ]|(?<=\bc)\.(?=c)|(?<=\bcc)[m.]": "",
     r"cubic ?([a-z]+)": r"\1^3",
     "thousands?(?: of)?": "1e3",
     "millions?(?: of)?": "1e6",
     "^cc$": "/cc",
+    # Symbols in the wrong case or run together, and temperatures.
     r"\bml\b": "ml",
     r"\b(c?m)(s(?:ec)?\^?-1)": r"\1 \2",
     r"\bmb(?:ar)?\b": "mbar",
@@ -41,6 +45,7 @@ _SPELLINGS = {
     r"^(?:°|deg(?:rees?)?\.?)? ?(?:c|celsius)$": "degC",
     r"^(?:°|deg(?:rees?)?\.?)? ?(?:f|fahrenheit)$": "degF",
     r"^(?:°|deg(?:rees?)?\.?)? ?(?:k|kelvins?)$": "K",
+    # All that follows a stroke divides, and a stroke needs a numerator.
     r"/([^/()*-]+)(?=/|$)": r"/(\1)",
     r"(?:^|(?<=\())/": "1/",
 }
