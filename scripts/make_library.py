@@ -12,7 +12,7 @@ hour a prescribed volume condenses, in proportion to each particle's uptake rate
 import argparse
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -83,7 +83,7 @@ def condense(state: Any, scenario: Scenario, hour: float) -> None:
         state.add_particle(particle)
 
 
-def snapshots(run: str, particles: int, hours: int, scratch: Path) -> Iterator[tuple[int, Path]]:
+def snapshots(run: str, particles: int, hours: Collection[int], scratch: Path) -> Iterator[tuple[int, Path]]:
     """Run PartMC, and yield each snapshot's hour and file."""
     scenario = scenarios.scenario(run)
     aerosol = pm.AeroData(
@@ -107,12 +107,12 @@ def snapshots(run: str, particles: int, hours: int, scratch: Path) -> Iterator[t
     state.dist_sample(pm.AeroDist(aerosol, [distribution(scenario.background)]), 1.0, 0.0, True, True)
     box = (driver, air, aerosol, state, gas, gas_state, options, pm.CampCore(), pm.Photolysis())
     carried = (0.0, 0.0, 1)
-    for step in range(1, hours * STEPS_PER_HOUR + 1):
+    for step in range(1, max(hours) * STEPS_PER_HOUR + 1):
         carried = pm.run_part_timestep(*box, step, 0.0, *carried)
         hour = step / STEPS_PER_HOUR
         if step % (STEPS_PER_HOUR // 2) == 0:
             condense(state, scenario, hour)
-        if hour in HOURS:
+        if hour in hours:
             pm.output_state(str(scratch / f"hour{step}"), aerosol, state, gas, gas_state, air)
             yield int(hour), next(scratch.glob(f"hour{step}_*.nc"))
 
@@ -124,7 +124,7 @@ def make(data: Path, run: str, particles: int, hours: int) -> None:
         return
     print(f"{run}: {particles} particles for {hours} h", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
-        for hour, output in snapshots(run, particles, hours, Path(scratch)):
+        for hour, output in snapshots(run, particles, tables, Path(scratch)):
             if run == "plume00" and hour in PLUME_HOURS:
                 with atomic_path(data / "plume" / f"plume_{hour:02d}h.nc") as copy:
                     shutil.copyfile(output, copy)

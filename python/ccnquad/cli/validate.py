@@ -7,7 +7,7 @@ from itertools import chain
 from pathlib import Path
 
 from ccnquad._support import parallel
-from ccnquad.cli import BAD_INPUT
+from ccnquad.cli import BAD_INPUT, validate_replay
 from ccnquad.cli.messages import report
 from ccnquad.cli.options import Subparsers, add_reader_options, reader_options
 from ccnquad.cli.worker_options import add_worker_options
@@ -44,12 +44,16 @@ def add_parser(subparsers: Subparsers) -> None:
     add_reader_options(parser, series=True).add_argument(
         "--date-order", choices=DATE_ORDERS, help="the order of day, month and year in dates such as 01/02/20"
     )
+    validate_replay.add_options(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     """Print the results before the report is written, so that a full disk does not lose them."""
     from tqdm import tqdm
 
+    validate_replay.check_options(args)
+    if args.replay:
+        return validate_replay.run(args)
     sources = list(dict.fromkeys(args.moment_set or DEFAULT_SETS))
     moment_sets = [MomentSet.load(source) for source in sources]
     files, missing = _find(args.paths)

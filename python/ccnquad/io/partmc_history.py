@@ -7,12 +7,12 @@ import numpy as np
 
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.io import netcdf, partmc, paths
+from ccnquad.io import composition, netcdf, partmc, paths
 from ccnquad.io.netcdf import Group
 
-_ORGANICS: Final = ("ARO1", "ARO2", "ALK1", "OLE1", "API1", "API2", "LIM1", "LIM2")
+ORGANICS: Final = ("ARO1", "ARO2", "ALK1", "OLE1", "API1", "API2", "LIM1", "LIM2")
 GASES: Final = {"SO4": "H2SO4", "NO3": "HNO3", "Cl": "HCl", "NH4": "NH3", "MSA": "MSA", "CO3": "CO2"} | {
-    name: name for name in _ORGANICS
+    name: name for name in ORGANICS
 }
 """The gas that each of MOSAIC's aerosol species is exchanged with."""
 
@@ -26,6 +26,8 @@ class Air(NamedTuple):
     pressure: float
     relative_humidity: float
     vapour: dict[str, float]
+    has_water: bool
+    """Whether the particles hold any. Without MOSAIC or condensation they stay dry in any air."""
 
 
 class Origins(NamedTuple):
@@ -39,11 +41,11 @@ class Origins(NamedTuple):
     """When the first and the last of them entered the box, s."""
 
 
-def read_air(path: Path) -> Air:
-    """Read the air of a PartMC state."""
+def read_air(path: Path) -> Air | None:
+    """Read the air of a PartMC state. Another netCDF file gives None."""
     with _open(path) as root:
         if not partmc.is_partmc(root):
-            raise ValueError("this is not PartMC output")
+            return None
         time = _value(root, "elapsed_time" if "elapsed_time" in root.variables else "time", (0, 1e12))
         pressure = _value(root, "pressure", (1e-2, 1e7))
         moles = 1e-9 * pressure / (_GAS_CONSTANT * _value(root, "temperature", checks.TEMPERATURE_RANGE))
@@ -53,7 +55,7 @@ def read_air(path: Path) -> Air:
             for name, molar_mass in _by_name(root, "aero_species", "aero_molec_weight").items()
             if GASES.get(name) in ppb
         }
-        return Air(time, pressure, min(_value(root, "relative_humidity", (0, 2)), 1), vapour)
+        return Air(time, pressure, min(_value(root, "relative_humidity", (0, 2)), 1), vapour, _has_water(root))
 
 
 def read_origins(path: Path, count: int) -> Origins | None:
@@ -82,6 +84,14 @@ def _from_components(root: Group, count: int, sources: int) -> FloatArray:
     if "aero_particle_n_primary_parts" in root.variables:
         primaries *= (_values(root, "aero_particle_n_primary_parts", (count,)) / listed.clip(1))[:, None]
     return primaries
+
+
+def _has_water(root: Group) -> bool:
+    mass = root.variables.get("aero_particle_mass")
+    if mass is None or mass.dimensions[:1] != ("aero_species",):
+        return False
+    rows = (row for row, name in enumerate(_names(root, "aero_species")[: len(mass)]) if composition.is_water(name))
+    return any((netcdf.floats(mass, row) > 0).any() for row in rows)
 
 
 def _open(path: Path) -> Group:

@@ -17,6 +17,7 @@ from ccnquad._support.checks import FloatArray
 from ccnquad.io import read
 from ccnquad.io.partmc_history import GASES, Air, Origins, read_air, read_origins
 from ccnquad.population import Composition, Population
+from ccnquad.sections.species import species_of
 from ccnquad.validation.metrics import CCN_SUPERSATURATIONS
 from ccnquad.validation.run_sources import Mode, Sample, Stated, youngest
 
@@ -61,6 +62,10 @@ def read_run(files: Sequence[Path], stated: Stated | None = None) -> Run:
     """Read the states of one run, one at a time and in the order of their times."""
     stated, timed = stated or Stated({}), _in_order(files)
     air = [each for each, _ in timed]
+    notes = [f"{path} is left out, as it is no PartMC state" for path in sorted({*files} - {p for _, p in timed})]
+    if not any(each.has_water for each in air) and any(each.relative_humidity for each in air):
+        notes.append("the particles hold no water at any time, so the replay is in dry air")
+        air = [each._replace(relative_humidity=0.0) for each in air]
     ledger, rows = _Ledger(), []
     for each, path in timed:
         with _naming(path):
@@ -86,7 +91,7 @@ def read_run(files: Sequence[Path], stated: Stated | None = None) -> Run:
         name: sample.as_emitted(inert) for name, sample in ledger.samples.items()
     } | dict(stated.source)
     added = ledger.added(kept)[:, [ledger.names.index(name) for name in sources]]
-    notes = list(_notes(ledger, sources, air, composition, masses))
+    notes.extend(_notes(ledger, sources, air, composition, masses))
     return Run(first, composition, air, temperature, ccn, masses, kept, sources, added, ledger.merged, notes)
 
 
@@ -151,15 +156,17 @@ def _notes(
     if not ledger.merged:
         yield "no particle has merged with another, so the replay has no coagulation"
     present = [name for name, held in zip(composition.species, mass.any(axis=(0, 1)), strict=True) if held]
-    if lacking := [name for name in present if name in GASES and name not in air[0].vapour]:
-        yield f"the files have no vapour for {', '.join(lacking)}, so what condenses of them follows uptake"
+    volatile = {name for name, each in species_of(composition).items() if each.partitioning not in ("involatile", "absorbing")}
+    if lacking := [name for name in present if name in volatile and name not in air[0].vapour]:
+        yield f"the files have no vapour for {', '.join(lacking)}, which sets how fast a species moves between particles"
 
 
 def _in_order(files: Sequence[Path]) -> list[tuple[Air, Path]]:
     timed = []
     for path in files:
         with _naming(path):
-            timed.append((read_air(path), path))
+            if air := read_air(path):
+                timed.append((air, path))
     if len(timed) < 2:
         raise ValueError(f"a replay needs at least two states of a run, not {len(timed)}")
     timed.sort(key=lambda pair: pair[0].time)

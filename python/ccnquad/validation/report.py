@@ -29,7 +29,7 @@ _FIGURES: Final = {
 }
 
 
-def check_folder(path: PathLike, inputs: Iterable[PathLike]) -> None:
+def check_folder(path: PathLike, inputs: Iterable[PathLike], names: Iterable[str] = (*_TABLES, *_FIGURES)) -> None:
     """Refuse, before any work is done, a folder that cannot take the report."""
     folder, sources = Path(path), list(inputs)
     nearest = next(
@@ -37,7 +37,7 @@ def check_folder(path: PathLike, inputs: Iterable[PathLike]) -> None:
     )
     if not nearest.is_dir():
         raise ValueError(f"{path}: the report needs a folder, but {nearest} is not one")
-    for name in (*_TABLES, *_FIGURES):
+    for name in names:
         atomic.check_output(nearest / name if nearest == folder else nearest / ".ccnquad-report", sources)
 
 

@@ -67,7 +67,7 @@ class Results:
         names = [summary.method.name for summary in self.summaries]
         rows = [
             [self.short_name(entry.name)]
-            + [_percent(float(entry.scores[name].ccn)) if name in entry.scores else "-" for name in names]
+            + [percent(float(entry.scores[name].ccn)) if name in entry.scores else "-" for name in names]
             for entry in self.scored
         ]
         return Table("CCN error of each population, in percent", [["file", *names], *rows])
@@ -76,7 +76,7 @@ class Results:
         rows = [
             [summary.method.name]
             + [
-                "-" if math.isnan(median) else f"{_percent(median)} ({_percent(p95)})"
+                "-" if math.isnan(median) else f"{percent(median)} ({percent(p95)})"
                 for median, p95 in zip(summary.relative_median, summary.relative_p95, strict=True)
             ]
             for summary in self.summaries
@@ -93,7 +93,7 @@ class Results:
                 summary.method.description
                 + ("" if summary.populations == total else f" ({summary.populations} populations only)"),
                 str(summary.method.numbers_stored),
-                *map(_percent, (summary.ccn.median, summary.ccn.p95, summary.ccn.worst)),
+                *map(percent, (summary.ccn.median, summary.ccn.p95, summary.ccn.worst)),
                 *(f"{value:.4f}" for value in (summary.fraction.mean, summary.fraction.p95)),
                 f"{summary.mean_epsilon:.1e}",
             ]
@@ -107,7 +107,7 @@ class Results:
     def as_text(self) -> str:
         """All tables, with the summary last so that it stays on the screen."""
         return "\n\n".join(
-            map(_aligned, (self.population_table(), self.relative_table(), self.summary_table()))
+            map(aligned, (self.population_table(), self.relative_table(), self.summary_table()))
         )
 
     def summary_rows(self) -> list[dict[str, Any]]:
@@ -187,7 +187,8 @@ def _listed(values: Iterable[float]) -> list[float | None]:
     return [_number(value) for value in values]
 
 
-def _percent(fraction: float) -> str:
+def percent(fraction: float) -> str:
+    """An error for a table."""
     if math.isnan(fraction):
         return "-"
     return (
@@ -199,7 +200,8 @@ def _plural(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
-def _aligned(table: Table) -> str:
+def aligned(table: Table) -> str:
+    """A table for the terminal."""
     rows = [[printable(cell) for cell in row] for row in table.rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     styles = [f"{'<' if place < table.labels else '>'}{width}" for place, width in enumerate(widths)]
