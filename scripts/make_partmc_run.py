@@ -14,7 +14,15 @@ from ccnquad._support.atomic import atomic_path
 
 PARTICLES = 1200
 HOURS = range(1, 7)
-UNUSED = ("aero_frozen", "aero_imf_", "aero_ice_", "aero_particle_weight_", "aero_water_", "aero_id", "aero_removed")
+UNUSED = (
+    "aero_frozen",
+    "aero_imf_",
+    "aero_ice_",
+    "aero_particle_weight_",
+    "aero_water_",
+    "aero_id",
+    "aero_removed",
+)
 
 
 def shrink(source: Path, target: Path) -> None:
@@ -28,7 +36,9 @@ def shrink(source: Path, target: Path) -> None:
                 long = variable.size > PARTICLES / 2
                 kind = "f4" if long and variable.dtype == "f8" else variable.dtype
                 copy = new.createVariable(name, kind, variable.dimensions, zlib=long)
-                copy.setncatts({key: variable.getncattr(key) for key in ("unit", "names") if key in variable.ncattrs()})
+                copy.setncatts(
+                    {key: variable.getncattr(key) for key in ("unit", "names") if key in variable.ncattrs()}
+                )
                 copy[...] = variable[...]
 
 

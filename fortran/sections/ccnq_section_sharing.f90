@@ -34,9 +34,12 @@ module ccnq_section_sharing
   !> An acid enters with its base, and Kelvin's effect acts on both. The pair has this many times the acid's molar volume.
   !> That matches how nitrate falls with size in MOSAIC's particles at 95 % humidity; ammonium nitrate itself has 1.3.
   real(dp), parameter :: pair_volume = 2
-  !> Where a vapour is not known, or a scarce base would hold an acid back, at least this many times the host's change is
-  !> brought. Far fewer would give the change to all particles, wet or dry.
-  real(dp), parameter :: least_turnovers = 10
+  !> For their kappa, other solutes hold this much of the water that an aqueous species does. So it is in MOSAIC at 95 %,
+  !> where ammonium sulfate holds 13 times its solute, and ammonium nitrate 21.
+  real(dp), parameter :: other_water = 0.6_dp
+  !> An acid whose vapour is not known brings the first of these times the host's change, and one that a scarce base holds
+  !> back at least the second. Near 1 the change would go to all particles, wet or dry. Chosen on one humid MOSAIC day.
+  real(dp), parameter :: unknown_turnovers = 12, least_turnovers = 6
   !> A base moves this many times as fast as the acids and its own change need, so it lags them by a few percent.
   real(dp), parameter :: base_turnovers = 30
   !> The solvent of a base over the mass that would neutralise its anions. So much makes its equilibrium linear in them.
@@ -120,10 +123,10 @@ contains
       case (ccnq_aqueous)
         ! Water is in proportion to solute. A base adds alike to that of every acid, and so is left out.
         weight(:m) = merge(scheme%solute(:m), 0.0_dp, kind == ccnq_involatile .or. kind == ccnq_aqueous) &
-                     *(1/max(scheme%solute(s), least_kappa*scheme%volume(s)))
+                     *(other_water/max(scheme%solute(s), least_kappa*scheme%volume(s)))
         call sum_others(n, m, s, weight, mass, medium%solvent)
         call counter_ions(scheme, n, s, mass, medium%bound)
-        if (vapour(s) <= 0) medium%brought = least_turnovers*abs(taken)
+        if (vapour(s) <= 0) medium%brought = unknown_turnovers*abs(taken)
         if (any(kind == ccnq_neutralising .and. vapour > 0)) call enter_with_base(scheme, n, taken, vapour, mass, medium)
       case default
         call counter_ions(scheme, n, s, mass, medium%solvent)

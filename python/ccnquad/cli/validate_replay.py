@@ -29,7 +29,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def check_options(args: argparse.Namespace) -> None:
     """Refuse an option that would have no effect."""
     for name, default in args.defaults.items():
-        if name not in _SHARED_OPTIONS and getattr(args, name) != default and args.replay != (name in _OWN_OPTIONS):
+        if (
+            name not in _SHARED_OPTIONS
+            and getattr(args, name) != default
+            and args.replay != (name in _OWN_OPTIONS)
+        ):
             fault = "has no effect with" if args.replay else "needs"
             raise ValueError(f"--{name.replace('_', '-')} {fault} --replay")
 
@@ -38,7 +42,11 @@ def run(args: argparse.Namespace) -> int:
     """Print the results before the report is written, so that a full disk does not lose them."""
     layout = Layout.load(args.layout or "standard")
     stated = None if args.sources is None else Stated.load(args.sources)
-    files = [file for path in map(Path, args.paths) for file in (sorted(path.glob("*.nc")) if path.is_dir() else [path])]
+    files = [
+        file
+        for path in map(Path, args.paths)
+        for file in (sorted(path.glob("*.nc")) if path.is_dir() else [path])
+    ]
     if args.report is not None:
         check_folder(args.report, [*files, *filter(None, [args.sources, args.layout])], FILES)
     partmc = read_run(files, stated)

@@ -55,7 +55,9 @@ def read_air(path: Path) -> Air | None:
             for name, molar_mass in _by_name(root, "aero_species", "aero_molec_weight").items()
             if GASES.get(name) in ppb
         }
-        return Air(time, pressure, min(_value(root, "relative_humidity", (0, 2)), 1), vapour, _has_water(root))
+        return Air(
+            time, pressure, min(_value(root, "relative_humidity", (0, 2)), 1), vapour, _has_water(root)
+        )
 
 
 def read_origins(path: Path, count: int) -> Origins | None:
@@ -90,7 +92,11 @@ def _has_water(root: Group) -> bool:
     mass = root.variables.get("aero_particle_mass")
     if mass is None or mass.dimensions[:1] != ("aero_species",):
         return False
-    rows = (row for row, name in enumerate(_names(root, "aero_species")[: len(mass)]) if composition.is_water(name))
+    rows = (
+        row
+        for row, name in enumerate(_names(root, "aero_species")[: len(mass)])
+        if composition.is_water(name)
+    )
     return any((netcdf.floats(mass, row) > 0).any() for row in rows)
 
 

@@ -62,7 +62,9 @@ def read_run(files: Sequence[Path], stated: Stated | None = None) -> Run:
     """Read the states of one run, one at a time and in the order of their times."""
     stated, timed = stated or Stated({}), _in_order(files)
     air = [each for each, _ in timed]
-    notes = [f"{path} is left out, as it is no PartMC state" for path in sorted({*files} - {p for _, p in timed})]
+    notes = [
+        f"{path} is left out, as it is no PartMC state" for path in sorted({*files} - {p for _, p in timed})
+    ]
     if not any(each.has_water for each in air) and any(each.relative_humidity for each in air):
         notes.append("the particles hold no water at any time, so the replay is in dry air")
         air = [each._replace(relative_humidity=0.0) for each in air]
@@ -86,6 +88,11 @@ def read_run(files: Sequence[Path], stated: Stated | None = None) -> Run:
     if unknown := [name for name in stated.source if name not in ledger.names]:
         known = ", ".join(ledger.names) or "not named in its files"
         raise ValueError(f"the run has no source {unknown[0]!r}; its sources are {known}")
+    for name, mode in stated.source.items():
+        if unknown := [key for key in mode.mass_fractions if key not in composition.species]:
+            raise ValueError(
+                f"source.{name} has the unknown species {unknown[0]!r}; the run's are {', '.join(composition.species)}"
+            )
     inert = np.array([name not in GASES for name in composition.species], float)
     sources: dict[str, Mode | Sample] = {
         name: sample.as_emitted(inert) for name, sample in ledger.samples.items()
@@ -156,7 +163,11 @@ def _notes(
     if not ledger.merged:
         yield "no particle has merged with another, so the replay has no coagulation"
     present = [name for name, held in zip(composition.species, mass.any(axis=(0, 1)), strict=True) if held]
-    volatile = {name for name, each in species_of(composition).items() if each.partitioning not in ("involatile", "absorbing")}
+    volatile = {
+        name
+        for name, each in species_of(composition).items()
+        if each.partitioning not in ("involatile", "absorbing")
+    }
     if lacking := [name for name in present if name in volatile and name not in air[0].vapour]:
         yield f"the files have no vapour for {', '.join(lacking)}, which sets how fast a species moves between particles"
 

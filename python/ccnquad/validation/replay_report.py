@@ -21,7 +21,12 @@ if TYPE_CHECKING:
 
 FILES: Final = ("replay.json", "replay.png")
 _FORMAT_VERSION: Final = 1
-_FAMILIES: Final = {"sulfate": ("SO4",), "nitrate": ("NO3",), "ammonium": ("NH4",), "secondary organics": ORGANICS}
+_FAMILIES: Final = {
+    "sulfate": ("SO4",),
+    "nitrate": ("NO3",),
+    "ammonium": ("NH4",),
+    "secondary organics": ORGANICS,
+}
 _COLOURS: Final = ("#d55e00", "#0072b2", "#e69f00", "#009e73", "#555555")
 # While a family has less than this share of its greatest mass, where it lies is not judged.
 _LEAST_SHARE: Final = 0.01
@@ -41,14 +46,21 @@ class Report:
         with np.errstate(divide="ignore", invalid="ignore"):
             relative = np.where(run.ccn > 0, self.exchange.ccn / run.ccn - 1, np.nan)[1:]
         by_time = [["hour", *(f"at {s:g} %" for s in CCN_SUPERSATURATIONS), "CCN error", "with condense"]]
-        for time, signed, *errors in zip(run.time[1:], relative, *(r.ccn_error for r in both.values()), strict=True):
+        for time, signed, *errors in zip(
+            run.time[1:], relative, *(r.ccn_error for r in both.values()), strict=True
+        ):
             cells = ["-" if math.isnan(error) else f"{100 * error:+.0f}" for error in signed]
             by_time.append([f"{time / 3600:.4g}", *cells, *map(percent, errors)])
         summary = [["method", "median", "p95", *self._share_errors(self.exchange)]]
         for name, each in both.items():
-            summary.append([name, *map(percent, (*median_and_p95(each.ccn_error), *self._share_errors(each).values()))])
+            summary.append(
+                [name, *map(percent, (*median_and_p95(each.ccn_error), *self._share_errors(each).values()))]
+            )
         shares = f"the largest error in the share that κ < {CLASS_KAPPA:g} holds (points)"
-        tables = Table(f"Error of CCN in {self.layout} (%)", by_time), Table(f"CCN error (%), and {shares}", summary)
+        tables = (
+            Table(f"Error of CCN in {self.layout} (%)", by_time),
+            Table(f"CCN error (%), and {shares}", summary),
+        )
         return "\n\n".join(map(aligned, tables))
 
     def as_json(self) -> str:
@@ -96,7 +108,9 @@ class Report:
                     axes[key].plot(hours, 1e9 * mass[:, k], "o", ms=3.5, color=colour)
                     axes[key].plot(hours, 1e9 * found[name][:, k], color=colour, label=name)
             title = f"Particles with κ {relation} {CLASS_KAPPA:g}: PartMC (dots) and exchange (lines)"
-            axes[key].set(title=title, ylim=(1e-4 * top, 2 * top), yscale="log", xlabel="Hour", ylabel="µg/m³")
+            axes[key].set(
+                title=title, ylim=(1e-4 * top, 2 * top), yscale="log", xlabel="Hour", ylabel="µg/m³"
+            )
         axes["f"].legend(frameon=False, ncols=2, loc="lower right")
         return figure
 
@@ -109,7 +123,9 @@ class Report:
 
     def _families(self, class_mass: FloatArray) -> dict[str, FloatArray]:
         """kg/m³ by (time, class)."""
-        members = {name: np.isin(self.exchange.run.composition.species, each) for name, each in _FAMILIES.items()}
+        members = {
+            name: np.isin(self.exchange.run.composition.species, each) for name, each in _FAMILIES.items()
+        }
         members["other"] = ~np.any(list(members.values()), axis=0)
         return {name: class_mass @ chosen for name, chosen in members.items()}
 

@@ -29,7 +29,9 @@ _FIGURES: Final = {
 }
 
 
-def check_folder(path: PathLike, inputs: Iterable[PathLike], names: Iterable[str] = (*_TABLES, *_FIGURES)) -> None:
+def check_folder(
+    path: PathLike, inputs: Iterable[PathLike], names: Iterable[str] = (*_TABLES, *_FIGURES)
+) -> None:
     """Refuse, before any work is done, a folder that cannot take the report."""
     folder, sources = Path(path), list(inputs)
     nearest = next(
