@@ -12,7 +12,7 @@ module ccnq_partitioning
   use ccnq_base, only: dp, block_size
   implicit none
   private
-  public :: relax, wetness
+  public :: relax, wetness, smooth_step
 
   !> How a species partitions. An absorbing one is organic matter that does not evaporate, and in which the organic ones
   !> dissolve. Aqueous ones dissolve in aerosol water. A neutralising one, such as ammonium, follows the anions.
@@ -29,13 +29,20 @@ module ccnq_partitioning
 
 contains
 
-  !> The share of their equilibrium water that particles hold: a smooth step from 0 to 1.
+  !> The share of their equilibrium water that particles hold.
   pure recursive real(dp) function wetness(humidity)
     real(dp), intent(in) :: humidity
 
-    wetness = min(max((humidity - drying_humidities(1))/(drying_humidities(2) - drying_humidities(1)), 0.0_dp), 1.0_dp)
-    wetness = wetness**2*(3 - 2*wetness)
+    wetness = smooth_step(humidity, drying_humidities)
   end function wetness
+
+  !> 0 below the first end and 1 above the second, with no kink.
+  pure recursive real(dp) function smooth_step(x, ends)
+    real(dp), intent(in) :: x, ends(2)
+
+    smooth_step = min(max((x - ends(1))/(ends(2) - ends(1)), 0.0_dp), 1.0_dp)
+    smooth_step = smooth_step**2*(3 - 2*smooth_step)
+  end function smooth_step
 
   !> The new masses of n groups, which add up to total. All masses are in units in which total is at most about 1.
   !>

@@ -27,7 +27,7 @@ contains
     type(surfaces) :: offered
     real(dp), dimension(max_rows, ccnq_max_sections) :: own, gain
     real(dp), dimension(ccnq_max_sections, ccnq_max_species) :: mass, change
-    real(dp) :: uptake(ccnq_max_sections, 2), staying, least
+    real(dp) :: uptake(ccnq_max_sections, 2), by_volume(ccnq_max_sections), staying, least
     integer :: i, n, m
 
     call describe(scheme, state, sizes)
@@ -45,13 +45,14 @@ contains
     do i = 1, n
       mass(i, :m) = state%load(rows_before_species + 1:rows_before_species + m, sizes%section(i))
     end do
-    call share_species(scheme, air, offered, amount, vapour, mass, change, left_over)
+    call share_species(scheme, air, offered, amount, vapour, mass, change, left_over, by_volume)
     call mean_loads(scheme, sizes, state, own)
     least = 0
     do i = 1, n
       gain(rows_before_species + 1:rows_before_species + m, i) = change(i, :m)*(1/sizes%number(i))
       least = min(least, minval(change(i, :m)))
       call complete_load(scheme, gain(:, i))
+      uptake(i, :) = uptake(i, :) + by_volume(i)*(pairs%bulk(i, :) - uptake(i, :))
     end do
     call grow_sections(scheme, sizes, pairs, uptake, least < 0, own, gain, state)
   end subroutine exchange_sections

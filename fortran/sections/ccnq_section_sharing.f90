@@ -3,7 +3,8 @@ module ccnq_section_sharing
   use ccnq_base, only: dp
   use ccnq_growth, only: reference_molar_mass
   use ccnq_kohler, only: kelvin_diameter
-  use ccnq_partitioning, only: ccnq_involatile, ccnq_absorbing, ccnq_organic, ccnq_aqueous, ccnq_neutralising, relax, wetness
+  use ccnq_partitioning, only: ccnq_involatile, ccnq_absorbing, ccnq_organic, ccnq_aqueous, ccnq_neutralising, relax, &
+                               wetness, smooth_step
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, ccnq_max_species
   use ccnq_section_water, only: moist_air
   implicit none
@@ -37,11 +38,15 @@ module ccnq_section_sharing
   !> For their kappa, other solutes hold this much of the water that an aqueous species does. So it is in MOSAIC at 95 %,
   !> where ammonium sulfate holds 13 times its solute, and ammonium nitrate 21.
   real(dp), parameter :: other_water = 0.6_dp
+  !> Ammonium sulfate that has once dried stays solid up to about 80 %, and sections do not know whether it has. Below these
+  !> humidities this share of it counts as dissolved, and above them all. The share is fitted to one MOSAIC day at 70 %.
+  real(dp), parameter :: deliquescence(2) = [0.7_dp, 0.85_dp], least_dissolved = 0.25_dp
   !> An acid whose vapour is not known brings the first of these times the host's change, and one that a scarce base holds
   !> back at least the second. Near 1 the change would go to all particles, wet or dry. Chosen on one humid MOSAIC day.
   real(dp), parameter :: unknown_turnovers = 12, least_turnovers = 6
-  !> A base moves this many times as fast as the acids and its own change need, so it lags them by a few percent.
-  real(dp), parameter :: base_turnovers = 30
+  !> Whatever its vapour, a base brings the first of these times what the acids have moved, so it lags them by a few percent.
+  !> It also brings the second times its own change, which keeps that from particles without anions and moves little else.
+  real(dp), parameter :: base_turnovers(2) = [30, 2]
   !> The solvent of a base over the mass that would neutralise its anions. So much makes its equilibrium linear in them.
   real(dp), parameter :: base_dilution = 100
   !> An aqueous species counts as having at least this kappa.
@@ -50,19 +55,24 @@ module ccnq_section_sharing
 contains
 
   !> The change of each species in each section. Each species sees the new masses of those that went before it.
-  pure recursive subroutine share_species(scheme, air, offered, amount, vapour, mass, change, left_over)
+  pure recursive subroutine share_species(scheme, air, offered, amount, vapour, mass, change, left_over, by_volume)
     type(section_scheme), intent(in) :: scheme
     type(moist_air), intent(in) :: air
     type(surfaces), intent(in) :: offered
     real(dp), intent(in) :: amount(scheme%species), vapour(scheme%species)
     real(dp), intent(inout) :: mass(ccnq_max_sections, scheme%species)
     real(dp), intent(out) :: change(ccnq_max_sections, scheme%species), left_over(scheme%species)
+    !> The share of each section's change that goes to its particles by their volume, not by their uptake. That is how far
+    !> they are in equilibrium: when they release nearly all that they take up, what they hold follows their solvent.
+    real(dp), intent(out) :: by_volume(offered%n)
     type(solution) :: medium
-    real(dp) :: solid(ccnq_max_sections), held, taken, acids, wet
+    real(dp) :: solid(ccnq_max_sections), moved(ccnq_max_sections), held, taken, acids, wet, settled, taken_up
     integer :: kind, i, n, s
 
     n = offered%n
     wet = wetness(air%humidity)
+    by_volume = 0
+    moved(:n) = 1.0e-200_dp
     acids = 0  ! the moles that have moved
     do kind = ccnq_involatile, maxval(scheme%partitioning(:scheme%species))
       do s = 1, scheme%species
@@ -73,7 +83,15 @@ contains
         left_over(s) = amount(s) - taken
         if (kind > ccnq_absorbing .and. held + taken > least_mass) then
           call find_solution(scheme, air, offered, s, taken, acids, vapour, mass, medium)
-          if (kind /= ccnq_aqueous .or. wet > 0) call dissolve(offered, medium, mass(:, s), held, taken, change(:, s))
+          if (kind /= ccnq_aqueous .or. wet > 0) then
+            call dissolve(offered, medium, mass(:, s), held, taken, change(:, s))
+            settled = scheme%volume(s)*merge(1.0_dp, wet, kind == ccnq_organic)
+            !GCC$ vector
+            do i = 1, n
+              taken_up = max(medium%brought*medium%inflow(i), abs(change(i, s))) + 1.0e-200_dp
+              by_volume(i) = by_volume(i) + settled*abs(change(i, s))*(1 - abs(change(i, s))/taken_up)
+            end do
+          end if
           if (kind == ccnq_aqueous .and. wet < 1) then
             ! A solid has the same vapour pressure on every particle that holds any.
             medium%inflow(:n) = offered%share(:n)
@@ -94,9 +112,11 @@ contains
         do i = 1, n
           change(i, s) = max(change(i, s), -mass(i, s))
           mass(i, s) = mass(i, s) + change(i, s)
+          moved(i) = moved(i) + scheme%volume(s)*abs(change(i, s))
         end do
       end do
     end do
+    by_volume = min(by_volume/moved(:n), 1.0_dp)
   end subroutine share_species
 
   !> What species s dissolves in, and how fast its vapour arrives.
@@ -107,7 +127,7 @@ contains
     integer, intent(in) :: s
     real(dp), intent(in) :: taken, acids, vapour(scheme%species), mass(ccnq_max_sections, scheme%species)
     type(solution), intent(out) :: medium
-    real(dp) :: weight(ccnq_max_species)
+    real(dp) :: weight(ccnq_max_species), dissolved
 
     associate (n => offered%n, m => scheme%species, kind => scheme%partitioning(:scheme%species), &
                molar_mass => scheme%molar_mass(:scheme%species), water => scheme%constants)
@@ -121,9 +141,10 @@ contains
         weight(:m) = merge(molar_mass(s)/molar_mass, 0.0_dp, kind == ccnq_organic .or. kind == ccnq_absorbing)
         call sum_others(n, m, s, weight, mass, medium%solvent)
       case (ccnq_aqueous)
+        dissolved = least_dissolved + (1 - least_dissolved)*smooth_step(air%humidity, deliquescence)
         ! Water is in proportion to solute. A base adds alike to that of every acid, and so is left out.
         weight(:m) = merge(scheme%solute(:m), 0.0_dp, kind == ccnq_involatile .or. kind == ccnq_aqueous) &
-                     *(other_water/max(scheme%solute(s), least_kappa*scheme%volume(s)))
+                     *(dissolved*other_water/max(scheme%solute(s), least_kappa*scheme%volume(s)))
         call sum_others(n, m, s, weight, mass, medium%solvent)
         call counter_ions(scheme, n, s, mass, medium%bound)
         if (vapour(s) <= 0) medium%brought = unknown_turnovers*abs(taken)
@@ -132,7 +153,7 @@ contains
         call counter_ions(scheme, n, s, mass, medium%solvent)
         medium%solvent(:n) = base_dilution*medium%solvent(:n)
         medium%kelvin = 0
-        medium%brought = medium%brought + base_turnovers*(acids*molar_mass(s) + abs(taken))
+        medium%brought = medium%brought + base_turnovers(1)*acids*molar_mass(s) + base_turnovers(2)*abs(taken)
       end select
     end associate
   end subroutine find_solution

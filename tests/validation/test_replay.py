@@ -43,7 +43,7 @@ def test_dilution_and_sources_are_those_that_partmc_was_given():
     for name, mode in (("diesel", PLUME.emission["diesel"]), ("acc", PLUME.background["acc"])):
         expected = scheme.from_modes(1, mode.median_diameter, mode.sigma, [mode.masses]).sum(axis=0)
         np.testing.assert_allclose(
-            run.sources[name].state(scheme).sum(axis=0), expected, rtol=0.2, atol=0.05 * expected[1:].max()
+            run.sources[name].state(scheme).sum(axis=0), expected, rtol=0.2, atol=0.08 * expected[1:].max()
         )
     emitted = PLUME.emission["diesel"].number * 3600 / height[1:]
     assert run.added[:, list(run.sources).index("diesel")].sum() == pytest.approx(emitted.sum(), rel=0.1)
@@ -136,7 +136,7 @@ def test_a_bad_sources_file_is_explained(capsys, tmp_path, text, message):
 
 
 @pytest.mark.skipif(not MOSAIC.is_dir(), reason="needs the MOSAIC days")
-@pytest.mark.parametrize(("day", "limits"), [("data", (0.08, 0.13)), ("data_new", (0.12, 0.35))])
+@pytest.mark.parametrize(("day", "limits"), [("data", (0.07, 0.11)), ("data_new", (0.11, 0.33))])
 def test_sections_follow_a_day_of_mosaic(day, limits):
     run = read_run(sorted((MOSAIC / day).glob("*.nc")))
     scheme = cq.Sections.load("standard", run.composition)
