@@ -41,7 +41,7 @@ module ccnq_section_sharing
   !> Ammonium sulfate that has once dried stays solid up to about 80 %, and sections do not know whether it has. Below these
   !> humidities this share of it counts as dissolved, and above them all. The share is fitted to one MOSAIC day at 70 %.
   real(dp), parameter :: deliquescence(2) = [0.7_dp, 0.85_dp], least_dissolved = 0.25_dp
-  !> An acid whose vapour is not known brings the first of these times the host's change, and one that a scarce base holds
+  !> A vapour that is not known brings the first of these times the host's change, and an acid that a scarce base holds
   !> back at least the second. Near 1 the change would go to all particles, wet or dry. Chosen on one humid MOSAIC day.
   real(dp), parameter :: unknown_turnovers = 12, least_turnovers = 6
   !> Whatever its vapour, a base brings the first of these times what the acids have moved, so it lags them by a few percent.
@@ -82,7 +82,7 @@ contains
         taken = max(amount(s), -held)
         left_over(s) = amount(s) - taken
         if (kind > ccnq_absorbing .and. held + taken > least_mass) then
-          call find_solution(scheme, air, offered, s, taken, acids, vapour, mass, medium)
+          call find_solution(scheme, air, offered, s, taken, acids, amount, vapour, mass, medium)
           if (kind /= ccnq_aqueous .or. wet > 0) then
             call dissolve(offered, medium, mass(:, s), held, taken, change(:, s))
             settled = scheme%volume(s)*merge(1.0_dp, wet, kind == ccnq_organic)
@@ -120,12 +120,12 @@ contains
   end subroutine share_species
 
   !> What species s dissolves in, and how fast its vapour arrives.
-  pure recursive subroutine find_solution(scheme, air, offered, s, taken, acids, vapour, mass, medium)
+  pure recursive subroutine find_solution(scheme, air, offered, s, taken, acids, amount, vapour, mass, medium)
     type(section_scheme), intent(in) :: scheme
     type(moist_air), intent(in) :: air
     type(surfaces), intent(in) :: offered
     integer, intent(in) :: s
-    real(dp), intent(in) :: taken, acids, vapour(scheme%species), mass(ccnq_max_sections, scheme%species)
+    real(dp), intent(in) :: taken, acids, amount(scheme%species), vapour(scheme%species), mass(ccnq_max_sections, scheme%species)
     type(solution), intent(out) :: medium
     real(dp) :: weight(ccnq_max_species), dissolved
 
@@ -148,7 +148,7 @@ contains
         call sum_others(n, m, s, weight, mass, medium%solvent)
         call counter_ions(scheme, n, s, mass, medium%bound)
         if (vapour(s) <= 0) medium%brought = unknown_turnovers*abs(taken)
-        if (any(kind == ccnq_neutralising .and. vapour > 0)) call enter_with_base(scheme, n, taken, vapour, mass, medium)
+        if (vapour(s) > 0) call enter_with_base(scheme, offered, taken, amount, vapour, mass, medium)
       case default
         call counter_ions(scheme, n, s, mass, medium%solvent)
         medium%solvent(:n) = base_dilution*medium%solvent(:n)
@@ -159,21 +159,26 @@ contains
   end subroutine find_solution
 
   !> An acid and its base enter together, so the scarcer sets the pace: their fluxes add as resistances in series do.
-  !> Where cations that do not evaporate balance the anions, as in sea salt, acids need no base.
-  pure recursive subroutine enter_with_base(scheme, n, taken, vapour, mass, medium)
+  !> Where cations that do not evaporate balance the anions, as in sea salt, acids need no base. Nor do they if the host
+  !> gives neither a vapour nor an amount for any base.
+  pure recursive subroutine enter_with_base(scheme, offered, taken, amount, vapour, mass, medium)
     type(section_scheme), intent(in) :: scheme
-    integer, intent(in) :: n
-    real(dp), intent(in) :: taken, vapour(scheme%species), mass(ccnq_max_sections, scheme%species)
+    type(surfaces), intent(in) :: offered
+    real(dp), intent(in) :: taken, amount(scheme%species), vapour(scheme%species), mass(ccnq_max_sections, scheme%species)
     type(solution), intent(inout) :: medium
     real(dp), dimension(ccnq_max_sections) :: cations, anions
     real(dp), dimension(ccnq_max_species) :: flux, charge, weight
     real(dp) :: base, pace
+    integer :: n
 
-    medium%kelvin = pair_volume*medium%kelvin
-    if (medium%brought <= least_turnovers*abs(taken)) return
+    n = offered%n
     associate (m => scheme%species, kind => scheme%partitioning(:scheme%species), molar_mass => scheme%molar_mass(:scheme%species))
-      flux(:m) = vapour/(molar_mass*sqrt(molar_mass))
+      flux(:m) = merge(offered%swept*sqrt(reference_molar_mass/molar_mass)*vapour, unknown_turnovers*abs(amount), vapour > 0) &
+                 /molar_mass
       base = sum(flux(:m), kind == ccnq_neutralising)
+      if (base <= 0) return
+      medium%kelvin = pair_volume*medium%kelvin
+      if (medium%brought <= least_turnovers*abs(taken)) return
       pace = max(base/(base + sum(flux(:m), kind == ccnq_aqueous)), least_turnovers*abs(taken)/medium%brought, 1.0e-30_dp)
       charge(:m) = merge(0.0_dp, scheme%charge(:m)/molar_mass, kind == ccnq_neutralising)
       weight(:m) = max(charge(:m), 0.0_dp)
