@@ -19,7 +19,7 @@ SPECIES = {
 DENSITY, KAPPA = np.array([(each.density, each.kappa) for each in SPECIES.values()]).T
 # Aged particles and fresh ones: number, median diameter, sigma, and masses of sulfate and primary matter.
 MODES = [(1e9, 1e-7, 1.7, (1, 0.1)), (3e9, 7e-8, 1.6, (0.004, 1))]
-# For each species: the vapour over its pure form (kg/m³), and the mass of it that dissolves as much as 1 kg of each other.
+# For each species: the vapour over its pure form (kg/m³), and the solvent in 1 kg of each other species.
 SOLUTIONS = {"nitrate": (5e-9, [0.6, 0, 0, 0]), "secondary": (2e-9, [0, 0.75, 0, 0])}
 HOURS = 6
 PER_MODE = 1500

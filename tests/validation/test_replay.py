@@ -72,7 +72,7 @@ def test_a_sources_file_takes_the_place_of_what_is_inferred():
 
 
 def test_files_without_origins_are_replayed_without_emission(capsys, folder):
-    for path in folder.iterdir():
+    for path in folder.glob("*.nc"):
         with netCDF4.Dataset(path, "a") as file:
             file.renameVariable("aero_least_create_time", "other")
     code, out, err = validate(capsys, "--replay", folder)

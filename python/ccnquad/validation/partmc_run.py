@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Final
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ccnquad._support.checks import FloatArray
 from ccnquad.io import read
@@ -68,7 +69,8 @@ def read_run(files: Sequence[Path], stated: Stated | None = None) -> Run:
     if not any(each.has_water for each in air) and any(each.relative_humidity for each in air):
         notes.append("the particles hold no water at any time, so the replay is in dry air")
         air = [each._replace(relative_humidity=0.0) for each in air]
-    ledger, rows = _Ledger(), []
+    ledger = _Ledger()
+    rows: list[tuple[float, FloatArray, FloatArray]] = []
     for each, path in timed:
         with _naming(path):
             population = read(path, composition=True)
@@ -109,7 +111,7 @@ class _Ledger:
         self.names: tuple[str, ...] = ()
         self.counts: list[FloatArray] = []
         self.kept: list[float] = []
-        self.active: list[FloatArray] = []
+        self.active: list[NDArray[np.bool_]] = []
         self.samples: dict[str, Sample] = {}
         self.merged = False
         self._time = 0.0
@@ -155,21 +157,21 @@ def _notes(
 ) -> Iterator[str]:
     if not ledger.names:
         yield "the files do not say where their particles came from, so nothing is emitted"
-    for name, active in zip(ledger.names, np.any(ledger.active, axis=0), strict=True):
-        if active and name not in sources:
+    for name, active in zip(ledger.names, np.transpose(ledger.active), strict=True):
+        if active.any() and name not in sources:
             yield f"source {name} is left out, as no file holds a particle of it alone; state it in a sources file"
     if sampled := [f"{name} ({s.age.size})" for name, s in sources.items() if isinstance(s, Sample)]:
         yield f"the files do not say what was emitted; it is taken from the youngest particles of {', '.join(sampled)}"
     if not ledger.merged:
         yield "no particle has merged with another, so the replay has no coagulation"
-    present = [name for name, held in zip(composition.species, mass.any(axis=(0, 1)), strict=True) if held]
+    present = [name for name, held in zip(composition.species, mass.sum(axis=(0, 1)), strict=True) if held]
     volatile = {
         name
         for name, each in species_of(composition).items()
         if each.partitioning not in ("involatile", "absorbing")
     }
     if lacking := [name for name in present if name in volatile and name not in air[0].vapour]:
-        yield f"the files have no vapour for {', '.join(lacking)}, which sets how fast a species moves between particles"
+        yield f"the files have no vapour for {', '.join(lacking)}, so their pace is guessed"
 
 
 def _in_order(files: Sequence[Path]) -> list[tuple[Air, Path]]:

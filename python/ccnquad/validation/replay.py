@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 
@@ -39,16 +39,17 @@ def replay(
     step: float = DEFAULT_STEP,
     *,
     by_uptake: bool = False,
-    transport: Callable[[FloatArray], FloatArray] = lambda q: q,
+    transport: Callable[[FloatArray], FloatArray] | None = None,
 ) -> Replay:
     """In steps of at most ``step`` (s): dilute and emit, coagulate, and bring each secondary species to the run's mass.
 
     ``scheme`` has the run's species. ``by_uptake`` puts `Sections.condense` in the place of `Sections.exchange`.
-    ``transport`` is what a host does to the state between steps.
+    ``transport`` is what a host does to the state between steps; unless given, it packs and unpacks it.
     """
     step = checks.scalar("step", step, (1, 86400), "s")
     if tuple(scheme.species) != run.composition.species:
         raise ValueError(f"the scheme must have the run's species: {', '.join(run.composition.species)}")
+    transport = transport or (lambda q: scheme.unpack(scheme.pack(q)))
     secondary = {name: place for place, name in enumerate(scheme.species) if name in GASES}
     emitted = np.reshape([source.state(scheme) for source in run.sources.values()], (-1, *scheme.shape))
     bulk = run.class_mass.sum(axis=1)
@@ -61,8 +62,8 @@ def replay(
         source = np.tensordot(run.added[k], emitted, 1) / np.sum(kept ** np.arange(2 * count))
         for i in range(count):
             middle = (i + 0.5) / count
-            air = {
-                "temperature": _between(*run.temperature[k : k + 2], middle),
+            air: dict[str, Any] = {
+                "temperature": _between(run.temperature[k], run.temperature[k + 1], middle),
                 "pressure": _between(before.pressure, after.pressure, middle),
                 "relative_humidity": _between(before.relative_humidity, after.relative_humidity, middle),
             }
