@@ -18,7 +18,7 @@ module ccnq_section_water
 contains
 
   !> Wet over dry diameter. This solves the equation of ccnq_water_uptake, with exp(x) - 1 taken as x + x**2/2,
-  !> by a fixed number of Newton steps from an upper bound. That is within 0.5 % at a third of the cost.
+  !> by a fixed number of Newton steps from an upper bound. That is within 0.5 % above 5 nm, and 4 % at 1 nm.
   pure recursive subroutine growth_factors(scheme, air, sizes, pairs, factor)
     type(section_scheme), intent(in) :: scheme
     type(moist_air), intent(in) :: air
