@@ -186,6 +186,14 @@ def test_a_first_release_checkpoint_of_averaged_scans_resumes_with_a_warning(rec
     assert all(words in errors for words in expected)
 
 
+def test_the_same_command_resumes_a_search_for_the_earlier_default_objective(stopped, tmp_path):
+    document = json.loads(stopped.read_text())
+    assert document["settings"]["objective"] == "whole"
+    document["settings"]["objective"] = "both"
+    (tmp_path / stopped.name).write_text(json.dumps(document))
+    assert tune(tmp_path / "set.toml", *SEARCH).provenance["objective"] == "both"
+
+
 def test_stored_scores_do_not_choose_the_result(stopped, tmp_path):
     # As after a change to the reconstruction: the last generation's worst candidate is stored as its best.
     document = json.loads(stopped.read_text())

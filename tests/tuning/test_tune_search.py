@@ -18,7 +18,7 @@ from ccnquad.tuning.kernel_encoding import KernelEncoding
 from ccnquad.tuning.knot_encoding import KnotEncoding
 from ccnquad.tuning.objectives import measure
 from ccnquad.tuning.pools import NUMBER, VOLUMES, Candidate
-from ccnquad.validation.metrics import SUPERSATURATIONS, fraction_error
+from ccnquad.validation.metrics import ALL_SUPERSATURATIONS, SUPERSATURATIONS, fraction_error
 
 PLAN = survey.plan_for(pools.POOLS["extended"], (), False, "error")
 DRY = FILES[2:]
@@ -59,9 +59,17 @@ def test_the_local_search_starts_from_spectrum():
 
 
 def test_the_objectives_weigh_a_failure_and_a_lack_of_ccn():
-    counted = np.array([np.full(67, 0.1), np.full(67, 0.1), np.zeros(67)])
-    given = np.array([np.full(67, 0.12), np.full(67, np.nan), np.full(67, 0.3)])
-    for objective, expected in {"ccn": [0.2, 1, 0], "error": [0.02, 1, 0.3], "both": [0.22, 2, 0.3]}.items():
+    counted, given = np.multiply.outer(
+        [[0.1, 0.1, 0], [0.12, np.nan, 0.3]], np.ones(ALL_SUPERSATURATIONS.size)
+    )
+    given[0, np.isclose(ALL_SUPERSATURATIONS, 10**-0.975)] = 0.13  # a level of the sweep alone
+    for objective, expected in {
+        "ccn": [0.2, 1, 0],
+        "error": [0.02, 1, 0.3],
+        "both": [0.22, 2, 0.3],
+        "sweep": [0.3, 1, 0],
+        "whole": [0.32, 2, 0.3],
+    }.items():
         np.testing.assert_allclose(measure(objective, given, counted), expected)
 
 

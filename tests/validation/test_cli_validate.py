@@ -71,6 +71,9 @@ def test_json_holds_the_errors_that_the_library_gives(run):
         errors.append(np.abs(difference).max())
         levels = [0.1, 0.2, 0.5, 1]
         ccn_errors.append(np.abs(cq.ccn_spectrum(points, levels, ccn8) / population.ccn(levels) - 1).max())
+        sweep = np.geomspace(0.1, 1, 41)
+        worst = np.abs(cq.ccn_spectrum(points, sweep, ccn8) / population.ccn(sweep) - 1).max()
+        assert score["sweep_error"] == pytest.approx(worst)
         assert entry["file"] == f"runs/{name}"
         assert score["ccn_error"] == pytest.approx(ccn_errors[-1])
         assert score["error"] == pytest.approx(errors[-1])
@@ -106,6 +109,7 @@ def test_results_keep_the_keys_columns_and_meaning_of_version_1(run, blank_figur
             for path in (STORED / f"validate_v1_{name}.csv", Path(f"report/{name}.csv"))
         )
         assert after.startswith(f"{before},")
+        assert after.rindex("ccn_") < after.index("sweep_")
 
 
 def test_nuclei_hide_an_error_from_the_fraction_but_not_from_the_ccn_error(run):

@@ -23,6 +23,12 @@ def test_the_ccn_error_is_the_largest_relative_error(reconstructed, counted, exp
     np.testing.assert_allclose(found, [expected] * 2)
 
 
+def test_the_sweep_error_sees_each_of_41_levels_and_no_other():
+    levels = metrics.ALL_SUPERSATURATIONS
+    seen = metrics.errors(levels * (1 + 0.1 * np.eye(levels.size)), levels).sweep > 0.099
+    np.testing.assert_allclose(np.sort(levels[seen]), np.geomspace(0.1, 1, 41))
+
+
 def test_the_measures_of_activated_fraction():
     np.testing.assert_allclose(metrics.SUPERSATURATIONS, LEVELS)
     differences = np.array([np.full(61, -0.1), np.sqrt(LEVELS) / 10]).reshape(2, 1, 61)

@@ -55,8 +55,8 @@ def add_parser(subparsers: Subparsers) -> None:
     add(
         "--objective",
         choices=OBJECTIVES,
-        help="minimise the mean CCN error, fraction error (error), their sum (both), or the paper's epsilon "
-        + _defaults("objective"),
+        help="minimise the mean CCN error, sweep error or fraction error (error), the fraction error plus the CCN "
+        "error (both) or plus the sweep error (whole), or the paper's epsilon " + _defaults("objective"),
     )
     add("--generations", type=int, metavar="N", help=f"how long to search {_defaults('generations')}")
     for name, settings in _SEARCH.items():
@@ -185,6 +185,9 @@ def _set_options(args: argparse.Namespace, checkpoint: Path) -> SetOptions:
     if not (args.pool or args.restart) and stored_setting(checkpoint, "pool") == "extended":
         pool = "extended"
     given = {name: value for name, value in {**vars(args), "pinned": pinned}.items() if value is not None}
+    # So does one that was stopped while the CCN error stood in the local pool's default objective.
+    if pool == "local" and not args.restart and stored_setting(checkpoint, "objective") == "both":
+        given.setdefault("objective", "both")
     values = {**POOL_DEFAULTS[pool]._asdict(), **given, "pool": pool}
     return SetOptions(**{entry.name: values[entry.name] for entry in fields(SetOptions)})
 

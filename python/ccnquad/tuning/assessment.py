@@ -50,11 +50,15 @@ def compare(
 
 
 def error_figures(spectra: FloatArray, counted: FloatArray, objective: str) -> dict[str, float]:
-    """The errors over populations, under the keys of a tuned file. With no CCN anywhere, there is no CCN error."""
+    """The errors over populations, under the keys of a tuned file. With no CCN, there are no relative errors."""
     errors = objectives.errors_of(spectra, counted)
-    median, p95 = median_and_p95(errors.ccn)
+    relative = {
+        f"{statistic}_{name}_error": value
+        for name, values in (("ccn", errors.ccn), ("sweep", errors.sweep))
+        for statistic, value in zip(("median", "p95"), median_and_p95(values), strict=True)
+    }
     return {
-        **({} if np.isnan(median) else {"median_ccn_error": median, "p95_ccn_error": p95}),
+        **{key: value for key, value in relative.items() if not np.isnan(value)},
         "mean_error": float(errors.fraction.mean()),
         "p95_error": float(np.percentile(errors.fraction, 95)),
         "max_error": float(errors.fraction.max()),

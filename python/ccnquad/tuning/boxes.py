@@ -1,6 +1,6 @@
 """Runs through time on which a layout is judged, each with the spectra that its particles give.
 
-A spectrum here has the 61 activated fractions, and then the CCN at CAM's supersaturations over the particles'
+A spectrum here has the 61 activated fractions, and then the CCN at the other supersaturations over the particles'
 total number. So the fraction error is that of the shape, and the CCN error that of the concentration.
 """
 

@@ -9,15 +9,17 @@ from ccnquad._support.checks import FloatArray
 from ccnquad.validation import metrics
 
 
-def _bounded_ccn_error(errors: metrics.Errors) -> FloatArray:
+def _bounded(relative_error: FloatArray) -> FloatArray:
     """A population without CCN adds nothing, and none adds more than a failure does."""
-    return np.asarray(np.minimum(np.nan_to_num(errors.ccn), 1))
+    return np.asarray(np.minimum(np.nan_to_num(relative_error), 1))
 
 
 # By the name that --objective takes: the words for it, and its value for each population.
 OBJECTIVES: Final[dict[str, tuple[str, Callable[[metrics.Errors], FloatArray]]]] = {
-    "both": ("sum of CCN and fraction errors", lambda errors: _bounded_ccn_error(errors) + errors.fraction),
-    "ccn": ("CCN error", _bounded_ccn_error),
+    "both": ("sum of CCN and fraction errors", lambda errors: _bounded(errors.ccn) + errors.fraction),
+    "ccn": ("CCN error", lambda errors: _bounded(errors.ccn)),
+    "whole": ("sum of sweep and fraction errors", lambda errors: _bounded(errors.sweep) + errors.fraction),
+    "sweep": ("sweep error", lambda errors: _bounded(errors.sweep)),
     "error": ("fraction error", lambda errors: errors.fraction),
     "epsilon": ("epsilon", lambda errors: errors.epsilon),
 }

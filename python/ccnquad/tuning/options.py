@@ -26,7 +26,7 @@ class PoolDefaults(NamedTuple):
 
 
 POOL_DEFAULTS: Final = {
-    "local": PoolDefaults(10, VOLUMES, "both", 40, "spectrum"),
+    "local": PoolDefaults(10, VOLUMES, "whole", 40, "spectrum"),
     "extended": PoolDefaults(8, VOLUMES, "error", 80, "ccn8"),
     # Legendre products need a finer grid, so each generation takes twice as long as in the extended pool.
     "paper": PoolDefaults(8, (), "error", 40, "ccn8"),

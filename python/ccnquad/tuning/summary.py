@@ -62,18 +62,19 @@ def _groups(layout: Layout) -> list[str]:
 def _errors(facts: Mapping[str, Any], presets: Sequence[str], noun: str) -> list[str]:
     lines = [
         "",
-        f"{'':35}{'CCN error, %':>16}{'fraction error':>18}",
-        f"{'':24}{'populations':>11}{'median':>9}{'p95':>7}{'mean':>10}{'p95':>8}{'mean epsilon':>14}",
+        f"{'':35}{'CCN error, %':>16}{'sweep error, %':>16}{'fraction error':>18}",
+        f"{'':24}{'populations':>11}{'   median    p95' * 2}{'mean':>10}{'p95':>8}{'mean epsilon':>14}",
     ]
     for key, label in _PARTS.items():
         if part := facts.get(key):
             for name, row in {"tuned": part, **{name: part[name] for name in presets}}.items():
-                median, p95 = (
-                    f"{100 * row[column]:.2f}" if column in row else "-"
-                    for column in ("median_ccn_error", "p95_ccn_error")
+                relative = "".join(
+                    (f"{100 * row[column]:.2f}" if column in row else "-").rjust(width)
+                    for measure in ("ccn", "sweep")
+                    for column, width in ((f"median_{measure}_error", 9), (f"p95_{measure}_error", 7))
                 )
                 lines.append(
-                    f"{label:10}{name:14}{len(part['files']):11}{median:>9}{p95:>7}"
+                    f"{label:10}{name:14}{len(part['files']):11}{relative}"
                     f"{row['mean_error']:10.4f}{row['p95_error']:8.4f}{row['mean_epsilon']:14.2e}"
                 )
     part, random = "held_out" if "held_out" in facts else "training", facts["random_sets"]

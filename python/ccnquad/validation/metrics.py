@@ -6,7 +6,7 @@ Each takes spectra along the last axis, and keeps any leading axes.
 from typing import Final, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ccnquad._support.checks import FloatArray
 
@@ -15,9 +15,14 @@ SUPERSATURATIONS.flags.writeable = False
 
 CCN_SUPERSATURATIONS: Final = (0.1, 0.2, 0.5, 1.0)  # percent
 CAM_SUPERSATURATIONS: Final = (0.02, 0.05, *CCN_SUPERSATURATIONS)  # percent
-# Where `errors` wants a spectrum: the 61, then CAM's six.
-ALL_SUPERSATURATIONS: Final[FloatArray] = np.concatenate([SUPERSATURATIONS, CAM_SUPERSATURATIONS])
+SWEEP_SUPERSATURATIONS: Final[FloatArray] = np.logspace(-1, 0, 41)  # percent; every other one is among the 61
+SWEEP_SUPERSATURATIONS.flags.writeable = False
+# Where `errors` wants a spectrum: the 61, the rest of the sweep, then CAM's six.
+ALL_SUPERSATURATIONS: Final[FloatArray] = np.r_[
+    SUPERSATURATIONS, SWEEP_SUPERSATURATIONS[1::2], CAM_SUPERSATURATIONS
+]
 ALL_SUPERSATURATIONS.flags.writeable = False
+_SWEEP_PLACES: Final = np.abs(ALL_SUPERSATURATIONS - SWEEP_SUPERSATURATIONS[:, np.newaxis]).argmin(axis=1)
 
 # A level with less than this share of the CCN at 1 % is judged against the share: a few particles decide its count.
 _LEAST_SHARE: Final = 0.01
@@ -30,20 +35,23 @@ class Errors(NamedTuple):
     fraction: FloatArray
     epsilon: FloatArray
     relative: FloatArray
+    sweep: FloatArray
 
 
 def errors(reconstructed: ArrayLike, counted: ArrayLike) -> Errors:
     """Every measure, from activated fractions at `ALL_SUPERSATURATIONS`."""
-    (given, given_cam), (known, known_cam) = (
-        np.split(spectrum, [SUPERSATURATIONS.size], axis=-1)
-        for spectrum in _spectra(reconstructed, counted, ALL_SUPERSATURATIONS.size)
-    )
-    upper = slice(-len(CCN_SUPERSATURATIONS), None)
+    given, known = _spectra(reconstructed, counted, ALL_SUPERSATURATIONS.size)
+
+    def at(places: slice | NDArray[np.intp]) -> tuple[FloatArray, FloatArray]:
+        return given[..., places], known[..., places]
+
+    given_cam, known_cam = at(slice(-len(CAM_SUPERSATURATIONS), None))
     return Errors(
-        ccn=ccn_error(given_cam[..., upper], known_cam[..., upper]),
-        fraction=fraction_error(given, known),
-        epsilon=epsilon(given, known),
+        ccn=ccn_error(*at(slice(-len(CCN_SUPERSATURATIONS), None))),
+        fraction=fraction_error(*at(slice(SUPERSATURATIONS.size))),
+        epsilon=epsilon(*at(slice(SUPERSATURATIONS.size))),
         relative=_relative_to(known_cam, given_cam - known_cam),
+        sweep=sweep_error(*at(_SWEEP_PLACES)),
     )
 
 
@@ -52,7 +60,15 @@ def ccn_error(reconstructed: ArrayLike, counted: ArrayLike) -> FloatArray:
 
     Both spectra are in any one unit. The result is NaN where the count has no CCN at 1 %.
     """
-    given, known = _spectra(reconstructed, counted, len(CCN_SUPERSATURATIONS))
+    return _largest_relative(*_spectra(reconstructed, counted, len(CCN_SUPERSATURATIONS)))
+
+
+def sweep_error(reconstructed: ArrayLike, counted: ArrayLike) -> FloatArray:
+    """`ccn_error` at `SWEEP_SUPERSATURATIONS`, which are too many for a method to be fitted to each."""
+    return _largest_relative(*_spectra(reconstructed, counted, SWEEP_SUPERSATURATIONS.size))
+
+
+def _largest_relative(given: FloatArray, known: FloatArray) -> FloatArray:
     scale = np.maximum(known, _LEAST_SHARE * known[..., -1:])
     largest: FloatArray = np.abs(_relative_to(scale, given - known)).max(axis=-1)
     return largest

@@ -110,7 +110,7 @@ def _flattened(row: Mapping[str, Any]) -> dict[str, Any]:
         else:
             flat[key] = value
     # Columns are only ever added at the end, so that a program may read them by position.
-    added = {key: flat.pop(key) for key in list(flat) if "ccn_" in key}
+    added = {key: flat.pop(key) for word in ("ccn_", "sweep_") for key in list(flat) if word in key}
     return {**flat, "format_version": FORMAT_VERSION, **added}
 
 

@@ -94,14 +94,24 @@ class Results:
                 + ("" if summary.populations == total else f" ({summary.populations} populations only)"),
                 str(summary.method.numbers_stored),
                 *map(percent, (summary.ccn.median, summary.ccn.p95, summary.ccn.worst)),
+                *map(percent, (summary.sweep.median, summary.sweep.p95)),
                 *(f"{value:.4f}" for value in (summary.fraction.mean, summary.fraction.p95)),
                 f"{summary.mean_epsilon:.1e}",
             ]
             for summary in self.summaries
         ]
         of_ccn, of_fraction = ["CCN median", "CCN p95", "CCN worst"], ["fraction mean", "fraction p95"]
-        headings = ["method", "stores", "numbers", *of_ccn, *of_fraction, "mean epsilon"]
-        caption = f"CCN error in percent, and fraction error, over {_plural(total, 'population')}"
+        headings = [
+            "method",
+            "stores",
+            "numbers",
+            *of_ccn,
+            "sweep median",
+            "sweep p95",
+            *of_fraction,
+            "mean epsilon",
+        ]
+        caption = f"CCN and sweep errors in percent, and fraction error, over {_plural(total, 'population')}"
         return Table(caption, [headings, *rows], labels=2)
 
     def as_text(self) -> str:
@@ -129,6 +139,9 @@ class Results:
                 "mean_epsilon": summary.mean_epsilon,
                 "median_relative_error": _listed(summary.relative_median),
                 "p95_relative_error": _listed(summary.relative_p95),
+                "median_sweep_error": _number(summary.sweep.median),
+                "p95_sweep_error": _number(summary.sweep.p95),
+                "worst_sweep_error": _number(summary.sweep.worst),
             }
             for summary in self.summaries
         ]
@@ -174,6 +187,7 @@ def _score_rows(entry: Entry) -> list[dict[str, Any]]:
             "error": float(score.fraction),
             "epsilon": float(score.epsilon),
             "relative_error": _listed(score.relative),
+            "sweep_error": _number(float(score.sweep)),
         }
         for name, score in entry.scores.items()
     ]

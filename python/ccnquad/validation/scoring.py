@@ -52,6 +52,7 @@ class Summary:
     method: Method
     populations: int
     ccn: Spread
+    sweep: Spread
     fraction: Spread
     mean_epsilon: float
     relative_median: FloatArray
@@ -90,9 +91,9 @@ def summarise(entries: Sequence[Entry], methods: Sequence[Method]) -> list[Summa
         scores = {entry.name: entry.scores[method.name] for entry in entries if method.name in entry.scores}
         if not scores:
             continue
-        ccn, fraction, epsilon, relative = map(np.array, zip(*scores.values(), strict=True))
+        ccn, fraction, epsilon, relative, sweep = map(np.array, zip(*scores.values(), strict=True))
         median, p95 = np.transpose([metrics.median_and_p95(level) for level in np.abs(relative).T])
-        spreads = _spread(ccn, list(scores)), _spread(fraction, list(scores))
+        spreads = _spread(ccn, list(scores)), _spread(sweep, list(scores)), _spread(fraction, list(scores))
         summaries.append(Summary(method, len(scores), *spreads, float(epsilon.mean()), median, p95))
     return summaries
 
