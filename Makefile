@@ -66,6 +66,7 @@ lint: $(VENV)/extra-build $(VENV)/extra-test $(VENV)/extra-lint
 
 accuracy: $(VENV)/package $(VENV)/extra-test
 	$(BIN)/python scripts/make_library.py $(or $(DATA),data)
+	$(BIN)/python scripts/make_library.py $(or $(DATA),data) --held-out
 	$(BIN)/python benchmarks/accuracy.py $(or $(DATA),data)
 	$(BIN)/python benchmarks/droplets.py 120 docs/images/activation.png
 	$(BIN)/python benchmarks/section_error.py $(or $(DATA),data)/library docs/images/section-error.png

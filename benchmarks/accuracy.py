@@ -1,11 +1,13 @@
 """Every table and picture of docs/explanation/accuracy.md.
 
-usage: python benchmarks/accuracy.py DATA [PART ...]        PART: families noise paper bounds (default: all)
+usage: python benchmarks/accuracy.py DATA [PART ...]        PART: held-out rivals noise paper bounds (default: all)
 
-DATA holds library/ and plume/, which scripts/make_library.py makes, and perhaps the measured scans.
+DATA holds library/, held_out/ and plume/, which scripts/make_library.py makes, and perhaps the measured scans.
+$CCNQUAD_MOSAIC may name a folder whose data_new/ holds PartMC-MOSAIC states.
 `bounds` exits 1 if a counted spectrum lies outside its bounds by more than 1e-3.
 """
 
+import os
 import sys
 from dataclasses import replace
 from functools import cache, partial
@@ -16,7 +18,7 @@ import numpy as np
 import ccnquad as cq
 from ccnquad._support import notices
 from ccnquad._support.parallel import workers
-from ccnquad.validation import figures, metrics
+from ccnquad.validation import figures, metrics, mode_families
 from ccnquad.validation.methods import methods_for
 from ccnquad.validation.metrics import SUPERSATURATIONS, median_and_p95
 
@@ -25,15 +27,16 @@ sys.path.insert(0, str(ROOT / "tests/support"))
 import families  # noqa: E402
 
 TITLES = {
-    "library": "Library",
+    "library": "Benchmark runs",
     "ambient": "Ambient",
     "nucleation": "Nucleation",
     "mam4": "MAM4",
     "scans": "Scans",
 }
 SETS = ("spectrum", "ccn10", "ccn8")
-RIVALS = ("hist9", "hist11", "bins15", "modes4", "fit3")
-PLOTTED = {"spectrum": "#0072b2", "ccn8": "#d55e00", "hist9": "#009e73", "fit3": "#999999"}
+RIVALS = ("hist9", "bins15", "modes4", "fit3")
+PLOTTED = {"spectrum": "#0072b2", "ccn8": "#d55e00", "hist9": "#009e73", "hist11": "#999999"}
+FIRST_HELD_OUT_SCAN = 30
 NOISE_DRAWS = 10
 WIDE = (2e-9, 1e-5)
 PAPER_CHOICES = {
@@ -77,51 +80,80 @@ def rival_spectra(methods, population):
     return [method.fraction(population, families.LEVELS) for method in methods]
 
 
-def by_family(data, pool):
-    names = [name for name in TITLES if name != "scans" or (data / families.SCANS).exists()]
+def spectra_by_method(family, names, pool):
+    """The activated fractions that each named set or rival gives."""
     sets = [cq.MomentSet.load(name) for name in SETS]
-    methods = {method.name: method for method in methods_for(sets)}
-    spectra = {}
-    for name in names:
-        family = load(name, data)
-        found = pool.map(partial(rival_spectra, [methods[rival] for rival in RIVALS]), family.populations)
-        spectra[name] = {each.name: host_spectra(each, family) for each in sets}
-        spectra[name] |= zip(RIVALS, np.swapaxes(list(found), 0, 1), strict=True)
+    rivals = [method for method in methods_for(sets) if method.baseline and method.name in names]
+    found = np.swapaxes([*pool.map(partial(rival_spectra, rivals), family.populations)], 0, 1)
+    spectra = {each.name: host_spectra(each, family) for each in sets}
+    spectra |= {rival.name: each for rival, each in zip(rivals, found, strict=True)}
+    return {name: spectra[name] for name in names}
+
+
+def held_out_families(data):
+    """By title, the populations that had no part in the knots, the learned prior or any choice about them."""
+    found = {"Held-out runs": load("held_out", data)}
+    if "CCNQUAD_MOSAIC" in os.environ:
+        found["MOSAIC"] = load("data_new", Path(os.environ["CCNQUAD_MOSAIC"]))
+    found |= {TITLES[name]: load(name, data) for name in mode_families.FAMILIES}
+    if (data / families.SCANS).exists():
+        found["Scans"] = families.Family(*(each[FIRST_HELD_OUT_SCAN:] for each in load("scans", data)))
+    return found
+
+
+def held_out(data, pool):
+    air = held_out_families(data)
+    spectra = {title: spectra_by_method(family, PLOTTED, pool) for title, family in air.items()}
     errors = {
-        method: [metrics.errors(spectra[name][method], load(name, data).counted) for name in names]
-        for method in (*SETS, *RIVALS)
+        title: {name: metrics.errors(found, air[title].counted) for name, found in by_method.items()}
+        for title, by_method in spectra.items()
     }
-
-    headings = ["Method", "Numbers", *(TITLES[name] for name in names)]
-    for caption, cell in (
-        ("CCN error in percent, median / p95", lambda each: percent(each.ccn)),
-        ("Mean fraction error", lambda each: f"{each.fraction.mean():.4f}"),
-    ):
-        rows = [[f"`{name}`", methods[name].numbers_stored, *map(cell, row)] for name, row in errors.items()]
-        table(caption, headings, rows)
-    ours = errors[SETS[0]]
+    shown = ("spectrum", "hist9", "hist11")
+    for measure, caption in (("ccn", "CCN error"), ("sweep", "Sweep error")):
+        rows = [
+            [name, *(percent(getattr(each[name], measure)) for each in errors.values())] for name in shown
+        ]
+        table(f"{caption} in percent, median / p95", ["Method", *air], rows)
+    ours = [each["spectrum"] for each in errors.values()]
     rows = [
-        [TITLES[name], *map(percent, np.abs(each.relative).T)] for name, each in zip(names, ours, strict=True)
+        [f"{level:g} %", *(percent(np.abs(each.relative[:, place])) for each in ours)]
+        for place, level in enumerate(metrics.CAM_SUPERSATURATIONS[:2])
     ]
-    levels = [f"{level:g} %" for level in metrics.CAM_SUPERSATURATIONS]
-    table(f"Relative error of {SETS[0]} in percent, median / p95", ["Family", *levels], rows)
+    table("Relative error of spectrum in percent, median / p95", ["At", *air], rows)
     print(f"\nIts worst CCN error is {100 * max(np.nanmax(each.ccn) for each in ours):.0f} %.")
-    save(error_curves(spectra, data), "accuracy.png")
+    save(error_curves(spectra, air), "accuracy.png")
 
 
-def error_curves(spectra, data):
+def rivals(data, pool):
+    air = {
+        TITLES[name]: load(name, data)
+        for name in TITLES
+        if name != "scans" or (data / families.SCANS).exists()
+    }
+    spectra = {title: spectra_by_method(family, (*SETS, *RIVALS), pool) for title, family in air.items()}
+    rows = []
+    for name in (*SETS, *RIVALS):
+        errors = [metrics.errors(spectra[title][name], family.counted) for title, family in air.items()]
+        rows.append(
+            [f"`{name}`", *(percent(each.ccn) for each in errors), f"{errors[0].fraction.mean():.4f}"]
+        )
+    caption = "CCN error in percent, median / p95, and the mean fraction error on the benchmark runs"
+    table(caption, ["Method", *air, "Fraction error"], rows)
+
+
+def error_curves(spectra, air):
     """The p95 of the relative error at every supersaturation, since a method may be good at four of them only."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(11, 3.3), layout="constrained")
+    figure = Figure(figsize=(12, 3.2), layout="constrained")
     panels, shown = figure.subplots(1, len(spectra), sharey=True), slice(6, 47)
     for axes, (name, by_method) in zip(panels, spectra.items(), strict=True):
-        counted = load(name, data).counted[:, shown]
+        counted = air[name].counted[:, shown]
         for method, colour in PLOTTED.items():
             relative = np.abs(by_method[method][:, shown] / np.where(counted > 0, counted, np.nan) - 1)
             p95 = [100 * median_and_p95(level)[1] for level in relative.T]
             axes.loglog(SUPERSATURATIONS[shown], p95, color=colour, lw=1 + (method == SETS[0]), label=method)
-        axes.set(title=TITLES[name], xlabel="Supersaturation (%)", ylim=(0.1, 300))
+        axes.set(title=name, xlabel="Supersaturation (%)", ylim=(0.1, 300))
         axes.xaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_major_formatter("{x:g}")
         axes.grid(alpha=0.3)
@@ -144,7 +176,9 @@ def noise(data, _):
             [f"`{moment_set.name}`", *(percent(metrics.errors(s, family.counted).ccn) for s in spectra)]
         )
     headings = ["Set", "real32", "0.1 %", "0.1 %, declared", "1 %", "1 %, declared"]
-    table("CCN error on the library with noise on each moment, in percent, median / p95", headings, rows)
+    table(
+        "CCN error on the benchmark runs with noise on each moment, in percent, median / p95", headings, rows
+    )
 
 
 def spectra_by_route(moment_set, population):
@@ -167,7 +201,7 @@ def paper(data, pool):
         )
         rows.append([name, *map("{:.3f} / {:.3f}".format, plume.mean(axis=0), library.mean(axis=0))])
     headings = ["Choice", '`"guided"`', '`"paper"`', "From exact moments of s_c"]
-    table("Mean fraction error of fierce2017 on the plume / on the library", headings, rows)
+    table("Mean fraction error of fierce2017 on the plume / on the benchmark runs", headings, rows)
 
 
 def excess_and_width(moment_set, population):
@@ -189,7 +223,7 @@ def bounds(data, pool):
         rows.append([f"`{name}`", *(f"{each[:, 1].mean():.2f}" for each in found), ""][:3])
     table(
         "Greatest width of the bounds in activated fraction, mean over populations",
-        ["Set", "Plume", "Library at 24 h"],
+        ["Set", "Plume", "Benchmark runs at 24 h"],
         rows,
     )
     print(f"\nNo count lies outside its bounds by more than {worst:.0e} of the number.")
@@ -199,12 +233,14 @@ def bounds(data, pool):
 
 
 if __name__ == "__main__":
-    parts = {"families": by_family, "noise": noise, "paper": paper, "bounds": bounds}
+    parts = {"held-out": held_out, "rivals": rivals, "noise": noise, "paper": paper, "bounds": bounds}
     if len(sys.argv) < 2 or not set(sys.argv[2:]) <= set(parts):
         sys.exit(__doc__)
     folder = Path(sys.argv[1])
-    if not all(any((folder / name).glob("*.nc")) for name in ("library", "plume")):
-        sys.exit(f"{folder} must hold library/*.nc and plume/*.nc: run scripts/make_library.py {folder}")
+    if not all(any((folder / name).glob("*.nc")) for name in ("library", "held_out", "plume")):
+        sys.exit(
+            f"{folder} lacks populations: run scripts/make_library.py {folder}, and again with --held-out"
+        )
     with workers() as chosen:
         failures = [parts[name](folder, chosen) for name in sys.argv[2:] or parts]
     sys.exit(int(any(failures)))

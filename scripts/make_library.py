@@ -1,9 +1,10 @@
-"""Make the library of PartMC populations on which accuracy is measured.
+"""Make the PartMC populations on which accuracy is measured.
 
-usage: python scripts/make_library.py DATA [RUN ...] [--particles N] [--hours H]
+usage: python scripts/make_library.py DATA [RUN ...] [--particles N] [--hours H] [--held-out]
 
 It writes six snapshots of each run to DATA/library as particle tables, and PartMC's own output for the urban plume
-to DATA/plume. Runs that are already there are kept, so a stopped command goes on where it was.
+to DATA/plume. With --held-out it writes the runs on which nothing was fitted, to DATA/held_out. Runs that are already
+there are kept, so a stopped command goes on where it was.
 
 PartMC (the PyPartMC wheel) does emission, dilution and Brownian coagulation. The wheel has no MOSAIC, so each half
 hour a prescribed volume condenses, in proportion to each particle's uptake rate.
@@ -28,6 +29,7 @@ from ccnquad.validation.scenarios import HOURS, SPECIES, Mode, Scenario
 PARTICLES = 6000
 PLUME_PARTICLES = 10000
 PLUME_HOURS = (1, 6, 24)  # those of Fierce & McGraw (2017)
+HELD_OUT_RUNS = ("plume30", *(f"{kind}{seed}" for kind in scenarios.KINDS[1:] for seed in range(29, 38)))
 
 TIME_STEP = 120.0  # s
 STEPS_PER_HOUR = 30
@@ -117,16 +119,16 @@ def snapshots(run: str, particles: int, hours: Collection[int], scratch: Path) -
             yield int(hour), next(scratch.glob(f"hour{step}_*.nc"))
 
 
-def make(data: Path, run: str, particles: int, hours: int) -> None:
+def make(folder: Path, run: str, particles: int, hours: int) -> None:
     """Write one run's files, unless its last is there."""
-    tables = {hour: data / "library" / f"{run}_{hour:02d}h.nc" for hour in HOURS if hour <= hours}
+    tables = {hour: folder / f"{run}_{hour:02d}h.nc" for hour in HOURS if hour <= hours}
     if tables[max(tables)].exists():
         return
     print(f"{run}: {particles} particles for {hours} h", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         for hour, output in snapshots(run, particles, tables, Path(scratch)):
             if run == "plume00" and hour in PLUME_HOURS:
-                with atomic_path(data / "plume" / f"plume_{hour:02d}h.nc") as copy:
+                with atomic_path(folder.parent / "plume" / f"plume_{hour:02d}h.nc") as copy:
                     shutil.copyfile(output, copy)
             write_table(cq.read(output), tables[hour])
 
@@ -134,7 +136,9 @@ def make(data: Path, run: str, particles: int, hours: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path, metavar="DATA", help="the folder for library/ and plume/")
-    parser.add_argument("runs", nargs="*", metavar="RUN", help="such as dust01 (default: the library's 21)")
+    parser.add_argument(
+        "runs", nargs="*", metavar="RUN", help="such as dust01 (default: the 21 benchmark runs)"
+    )
     parser.add_argument(
         "--particles",
         type=int,
@@ -142,6 +146,7 @@ def main() -> None:
         help=f"default: {PARTICLES}, and {PLUME_PARTICLES} for the plume",
     )
     parser.add_argument("--hours", type=int, choices=HOURS, default=HOURS[-1], help="the last snapshot")
+    parser.add_argument("--held-out", action="store_true", help="write to held_out/, by default its 46 runs")
     args = parser.parse_args()
     if args.particles is not None and args.particles < 1:
         parser.error("--particles must be at least 1")
@@ -150,11 +155,12 @@ def main() -> None:
             scenarios.scenario(run)
     except ValueError as error:
         parser.error(str(error))
-    for folder in ("library", "plume"):
-        (args.data / folder).mkdir(parents=True, exist_ok=True)
-    for run in args.runs or scenarios.RUNS:
+    folder = args.data / ("held_out" if args.held_out else "library")
+    for each in (folder, args.data / "plume"):
+        each.mkdir(parents=True, exist_ok=True)
+    for run in args.runs or (HELD_OUT_RUNS if args.held_out else scenarios.RUNS):
         usual = PLUME_PARTICLES if run.startswith("plume") else PARTICLES
-        make(args.data, run, args.particles or usual, args.hours)
+        make(folder, run, args.particles or usual, args.hours)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@
 module ccnq_local_kernels
   use ccnq_banded, only: vector_cells, wide_band
   use ccnq_base, only: dp, block_size, max_order, ccnq_ok, ccnq_no_memory
+  use ccnq_learned_prior, only: learned_prior, learned_setup
   use ccnq_math, only: solve_positive
   use ccnq_critical_distribution, only: max_cells
   use ccnq_spline, only: spline_pieces, spline_values, spline_curvature
@@ -62,6 +63,7 @@ module ccnq_local_kernels
     !> (spline, 0:classes): a first guess of each coefficient of ln density, as a constant and a factor for each ln class.
     real(dp), allocatable :: guess(:, :)
     type(local_mesh) :: mesh(meshes)
+    type(learned_prior) :: learned
   end type local_kernels
 
 contains
@@ -131,9 +133,10 @@ contains
     end do
   end subroutine local_table
 
-  pure recursive subroutine local_setup(local, knots, status)
+  pure recursive subroutine local_setup(local, knots, kelvin, status)
     type(local_kernels), intent(out) :: local
     real(dp), intent(in) :: knots(:)  !< percent, within the limits
+    real(dp), intent(in) :: kelvin  !< m, at the reference temperature
     integer, intent(out) :: status
     integer :: n, k
 
@@ -164,6 +167,7 @@ contains
     end do
     call tabulate_roughness(local)
     call tabulate_guess(local)
+    call learned_setup(local%learned, local%edge, local%mesh(1)%node(:4*local%mesh(1)%panels - 1), kelvin)
   end subroutine local_setup
 
   pure recursive subroutine allocate_mesh(panels, mesh, status)

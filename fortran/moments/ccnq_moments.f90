@@ -9,7 +9,7 @@ module ccnq_moments
   implicit none
   private
   public :: kernel_table, projection_table, add_moments, add_projection, outside_domain
-  public :: temperature_shift, number_in, logistic
+  public :: temperature_shift, number_in, solute_in, logistic
 
   ! An implied loop would need a module variable, which is saved state, and not every compiler takes gamma in a constant.
   real(dp), parameter :: factorial(0:max_order) = [1.0_dp, 1.0_dp, 2.0_dp, 6.0_dp, 24.0_dp, 120.0_dp, 720.0_dp, 5040.0_dp, &
@@ -176,6 +176,15 @@ contains
 
     number_in = sum(moments, mask=set%counts_number)
   end function number_in
+
+  !> Kappa times volume, or zero if the set lacks it.
+  pure recursive real(dp) function solute_in(set, moments)
+    type(moment_set), intent(in) :: set
+    real(dp), intent(in) :: moments(set%moments)
+
+    solute_in = 0
+    if (set%kappa_volume_row > 0) solute_in = moments(set%kappa_volume_row)
+  end function solute_in
 
   !> Whether Legendre kernels count any of these points at the domain's edge. The floor on kappa is no edge.
   pure recursive logical function outside_domain(set, n, diameter, kappa)

@@ -3,7 +3,7 @@ module ccnq_setup
   use ccnq_base, only: dp, max_order, max_nodes, ccnq_max_moments, ccnq_ok, ccnq_bad_set, ccnq_pole_in_domain, ccnq_no_memory
   use ccnq_definition, only: moment_set, ccnq_set_options, ccnq_number_kernel, ccnq_volume_kernel, &
                              ccnq_kappa_volume_kernel, ccnq_legendre_kernel, ccnq_activation_kernel, ccnq_local_kernel
-  use ccnq_kohler, only: valid_constants
+  use ccnq_kohler, only: valid_constants, kelvin_diameter
   use ccnq_limits, only: diameter_limits, kappa_limits, temperature_limits
   use ccnq_local_kernels, only: local_setup, min_knots, knot_limits, knot_ratio_limits
   use ccnq_moments, only: kernel_table
@@ -82,7 +82,8 @@ contains
         near_pole(options%supersaturation_range/options%supersaturation_unit)) return
 
     status = ccnq_ok
-    if (classes > 0) call local_setup(set%local, options%knots(:knots), status)
+    if (classes > 0) call local_setup(set%local, options%knots(:knots), &
+                                      kelvin_diameter(options%constants, options%reference_temperature), status)
     if (status == ccnq_ok) call build_grid(set, size(kernels, 2), status)
   end subroutine define_set
 

@@ -16,7 +16,7 @@ module ccnq_quadrature
   use ccnq_limits, only: made_diameters, kappa_limits
   use ccnq_math, only: vector_exp
   use ccnq_maxent, only: consistent, least_noise, faint_class
-  use ccnq_moments, only: kernel_table, add_moments
+  use ccnq_moments, only: kernel_table, add_moments, solute_in
   use ccnq_nnls, only: point_fit, point_window, fit_start, fit_improve, fit_numbers, fit_shortfall
   use ccnq_reconstruct, only: reconstruct, projected_scale
   use ccnq_critical_distribution, only: critical_distribution
@@ -104,7 +104,7 @@ contains
       ! No point may touch a local kernel whose class is empty.
       if (set%local_reconstruction .and. projected(i) <= 0) weight(set%projected_row(i)) = 1/least_scale
     end do
-    call reconstruct(set, projected, least_noise, shape, status, fitted)
+    call reconstruct(set, projected, solute_in(set, moments), least_noise, shape, status, fitted)
     do stage = 1, merge(windows, 0, status == ccnq_ok)
       call attempt(fit)
       if (fit%misfit < met) return

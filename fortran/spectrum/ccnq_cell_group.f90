@@ -10,7 +10,7 @@ module ccnq_cell_group
   use ccnq_local_fit, only: local_fits, fit_local, local_classes, exact_classes
   use ccnq_math, only: vector_log
   use ccnq_maxent, only: least_noise
-  use ccnq_moments, only: temperature_shift
+  use ccnq_moments, only: solute_in, temperature_shift
   use ccnq_pipeline, only: largest_moment, largest_per_particle
   use ccnq_reconstruct, only: largest_misfit
   use ccnq_screen, only: all_within
@@ -21,7 +21,7 @@ module ccnq_cell_group
 
   type, public :: cell_group
     logical :: served(vector_cells)
-    real(dp) :: number(vector_cells), shift(vector_cells), classes(vector_cells, max_order + 1)
+    real(dp) :: number(vector_cells), shift(vector_cells), solute(vector_cells), classes(vector_cells, max_order + 1)
     type(local_fits) :: fits
     !> The last block of supersaturations: where in the list it starts, their logarithms, and their cells in the last spectrum.
     integer :: first_level, level_cell(block_size)
@@ -36,6 +36,7 @@ contains
 
     group%served = .false.
     group%first_level = 0
+    group%solute = 0
     group%classes(:, :set%projected) = 1.0_dp/set%projected
   end subroutine group_start
 
@@ -64,6 +65,7 @@ contains
     do j = 1, set%projected
       group%classes(slot, j) = moments(set%projected_row(j))*(1/number)
     end do
+    group%solute(slot) = solute_in(set, moments)*(1/number)
     group%number(slot) = number
     group%shift(slot) = temperature_shift(set, temperature)
     group%served(slot) = .true.
@@ -75,7 +77,7 @@ contains
     type(cell_group), intent(inout) :: group
 
     if (.not. any(group%served)) return
-    call fit_local(set%local, group%served, group%classes, max(noise, least_noise), exact_classes, group%fits)
+    call fit_local(set%local, group%served, group%classes, group%solute, max(noise, least_noise), exact_classes, group%fits)
     group%served = group%fits%mesh > 0
   end subroutine group_fit
 

@@ -1,4 +1,4 @@
-!> The prior for local kernels: its logarithm is the smoothest cubic spline in ln s_c that about has the classes.
+!> The smoothest prior for local kernels: its logarithm is the smoothest cubic spline in ln s_c that about has the classes.
 !>
 !> Gauss-Newton finds it from the logarithms of the classes, so a faint class counts as much as a large one.
 module ccnq_local_prior
@@ -11,7 +11,7 @@ module ccnq_local_prior
   use ccnq_critical_distribution, only: max_cells
   implicit none
   private
-  public :: adapt_prior, sharpness, evaluate, move
+  public :: adapt_prior, sharpness, evaluate, compare_classes, move
 
   ! Faint classes. The finer meshes serve narrow modes, whose shape rests on faint classes and small differences.
   !> A class below this share of the number near and under it is faint: it need only stay faint.
@@ -62,11 +62,11 @@ module ccnq_local_prior
     real(dp) :: noise
     !> The slots that are being fitted. The others are computed along, and do not change.
     logical :: active(vector_cells)
-    real(dp) :: coefficient(vector_cells, max_splines)  !< of ln density
+    real(dp) :: coefficient(vector_cells, max_splines)  !< of ln density, less base
     !> For each class: the given one, its floor, its trust from 0 to 1, the present one, and ln of their ratio.
     real(dp), dimension(vector_cells, max_classes) :: target, floor, trust, fitted, misfit
     real(dp) :: overlap(vector_cells, 0:wide_band, max_classes)  !< see integrate in ccnq_local_steps
-    real(dp), dimension(vector_cells, 0:max_cells) :: density, scratch  !< at the nodes
+    real(dp), dimension(vector_cells, 0:max_cells) :: base, density, scratch  !< at the nodes
   end type fit_state
 
 contains
@@ -82,6 +82,7 @@ contains
     logical :: moving(vector_cells)
     integer :: step, least_steps, j, slot
 
+    state%base(:, :4*local%mesh(mesh)%panels) = 0
     call judge_classes(local%classes, faint_share(mesh), state)
     if (mesh == 1) then
       do j = 1, local%classes
@@ -209,11 +210,22 @@ contains
     type(local_kernels), intent(in) :: local
     integer, intent(in) :: mesh
     type(fit_state), intent(inout) :: state
+
+    associate (nodes => local%mesh(mesh))
+      call density_on_mesh(nodes%panels, nodes%interval, nodes%spline, state%coefficient, state%base, state%scratch, state%density)
+    end associate
+    call compare_classes(local, mesh, state)
+  end subroutine evaluate
+
+  !> The classes of the present density, and their misfit.
+  pure recursive subroutine compare_classes(local, mesh, state)
+    type(local_kernels), intent(in) :: local
+    integer, intent(in) :: mesh
+    type(fit_state), intent(inout) :: state
     real(dp) :: ratio(vector_cells, max_classes)
     integer :: j, slot
 
     associate (nodes => local%mesh(mesh))
-      call density_on_mesh(nodes%panels, nodes%interval, nodes%spline, state%coefficient, state%scratch, state%density)
       call integrate(local%classes, nodes%panels, nodes%interval, nodes%pair, state%density, state%overlap, state%fitted)
     end associate
     do j = 1, local%classes
@@ -223,7 +235,7 @@ contains
       end do
     end do
     call rough_log(vector_cells*local%classes, ratio, state%misfit)
-  end subroutine evaluate
+  end subroutine compare_classes
 
   !> Takes the new coefficients in the chosen slots, and leaves the others bit for bit.
   pure recursive subroutine move(n, chosen, new, coefficient)

@@ -44,10 +44,10 @@ contains
     end do
   end subroutine first_guess
 
-  !> level is the spline at each node, and density its exponential.
-  pure recursive subroutine density_on_mesh(panels, interval, spline, coefficient, level, density)
+  !> level is base plus the spline at each node, and density its exponential.
+  pure recursive subroutine density_on_mesh(panels, interval, spline, coefficient, base, level, density)
     integer, intent(in) :: panels, interval(panels)
-    real(dp), intent(in) :: spline(0:3, 4, panels), coefficient(vector_cells, max_splines)
+    real(dp), intent(in) :: spline(0:3, 4, panels), coefficient(vector_cells, max_splines), base(vector_cells, 4, panels)
     real(dp), intent(out) :: level(vector_cells, 4, panels), density(vector_cells, 4, panels)
     integer :: panel, k, i, slot
 
@@ -57,7 +57,8 @@ contains
       do i = 1, 4
         !GCC$ unroll 1
         do slot = 1, vector_cells
-          level(slot, i, panel) = min(max(spline(0, i, panel)*coefficient(slot, k) + spline(1, i, panel)*coefficient(slot, k + 1) &
+          level(slot, i, panel) = min(max(base(slot, i, panel) + spline(0, i, panel)*coefficient(slot, k) &
+                                          + spline(1, i, panel)*coefficient(slot, k + 1) &
                                           + spline(2, i, panel)*coefficient(slot, k + 2) &
                                           + spline(3, i, panel)*coefficient(slot, k + 3), level_limits(1)), level_limits(2))
         end do

@@ -1,13 +1,13 @@
 !> The steps from a cell's points or moments to its spectrum, on input that has been checked.
 module ccnq_pipeline
-  use ccnq_base, only: dp, block_size, max_order, ccnq_max_moments, ccnq_ok, ccnq_adjusted, ccnq_bad_value
+  use ccnq_base, only: dp, pi, block_size, max_order, ccnq_max_moments, ccnq_ok, ccnq_adjusted, ccnq_bad_value
   use ccnq_bivariate, only: guide_moments
   use ccnq_definition, only: moment_set
   use ccnq_kohler, only: kelvin_diameter, critical_supersaturation, log_critical_supersaturation
   use ccnq_limits, only: negligible
   use ccnq_math, only: vector_log, total
   use ccnq_maxent, only: consistent, credible_misfit, least_noise
-  use ccnq_moments, only: add_projection, projection_table, number_in, temperature_shift
+  use ccnq_moments, only: add_projection, projection_table, number_in, solute_in, temperature_shift
   use ccnq_reconstruct, only: reconstruct, largest_misfit
   use ccnq_screen, only: bounded
   use ccnq_critical_distribution, only: critical_distribution, max_cells, distribution_evaluate, distribution_move
@@ -23,7 +23,8 @@ module ccnq_pipeline
     real(dp) :: number, kelvin, shift
     !> Relative uncertainty of the projected moments.
     real(dp) :: noise
-    real(dp) :: projected(max_order + 1)
+    !> Kappa times volume is summed and scaled as they are, and is zero if the set lacks it.
+    real(dp) :: projected(max_order + 1), solute
     !> For local kernels: the same sums, with each point weighted by how far its ln s_c departs from the shift.
     real(dp) :: departure(max_order + 1)
     !> The different values of s_c met so far, while they are few enough for the moments to fix them.
@@ -45,6 +46,7 @@ contains
     cell%shift = temperature_shift(set, temperature)
     cell%noise = least_noise
     cell%projected = 0
+    cell%solute = 0
     cell%departure = 0
     cell%sizes = 0
     cell%counted = .true.
@@ -59,7 +61,7 @@ contains
     integer, intent(in) :: n
     real(dp), intent(in) :: diameter(n), kappa(n), number(n)
     type(cell_spectrum), intent(inout) :: cell
-    real(dp) :: supersaturation(block_size), log_sc(block_size), at_reference(block_size)
+    real(dp) :: supersaturation(block_size), log_sc(block_size), at_reference(block_size), cubes(block_size)
     integer :: i, j
 
     call critical_supersaturation(n, cell%kelvin, diameter, kappa, supersaturation)
@@ -71,6 +73,8 @@ contains
       end associate
       log_sc(:n) = number*(log_sc(:n) - at_reference(:n))
       call add_projection(set, n, at_reference, number, cell%projected, log_sc, cell%departure)
+      cubes(:n) = number*kappa*diameter**3
+      if (set%kappa_volume_row > 0) cell%solute = cell%solute + pi/6*total(n, cubes)
     else
       call add_projection(set, n, log_sc, number, cell%projected)
     end if
@@ -107,6 +111,7 @@ contains
     end if
     if (cell%counted) return  ! as is a cell with no points
     cell%projected = cell%projected*(1/cell%number)
+    cell%solute = cell%solute*(1/cell%number)
     call cell_fit_projected(set, cell, measure, status, residual)
     if (set%local_reconstruction) call follow_departures(set, cell)
   end subroutine cell_fit_points
@@ -179,6 +184,7 @@ contains
         end if
         residual = abs(whole - 1)
         cell%projected(:set%projected) = cell%projected(:set%projected)*(1/whole)
+        cell%solute = solute_in(set, each)*(1/whole)
       end associate
     else
       call guide_moments(set, each, cell%projected, residual)
@@ -199,10 +205,10 @@ contains
     cell%counted = .false.
     residual = 0
     if (measure) then
-      call reconstruct(set, cell%projected, cell%noise, cell%shape, status, fitted)
+      call reconstruct(set, cell%projected, cell%solute, cell%noise, cell%shape, status, fitted)
       residual = largest_misfit(set, cell%projected, fitted)
     else
-      call reconstruct(set, cell%projected, cell%noise, cell%shape, status)
+      call reconstruct(set, cell%projected, cell%solute, cell%noise, cell%shape, status)
     end if
   end subroutine cell_fit_projected
 

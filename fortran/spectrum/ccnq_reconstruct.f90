@@ -20,10 +20,11 @@ module ccnq_reconstruct
 
 contains
 
-  !> moments are per particle. fitted receives the moments of the answer.
-  pure recursive subroutine reconstruct(set, moments, noise, shape, status, fitted)
+  !> moments and solute are per particle. fitted receives the moments of the answer.
+  pure recursive subroutine reconstruct(set, moments, solute, noise, shape, status, fitted)
     type(moment_set), intent(in) :: set
     real(dp), intent(in) :: moments(set%projected)
+    real(dp), intent(in) :: solute  !< kappa times volume (m3), or zero if the set lacks it
     real(dp), intent(in) :: noise  !< relative uncertainty of the moments, at least least_noise
     type(critical_distribution), intent(out) :: shape
     integer, intent(out) :: status
@@ -37,33 +38,34 @@ contains
       target(:set%projected) = max(moments, 0.0_dp)/sum(max(moments, 0.0_dp))
     end if
     if (set%local_reconstruction) then
-      call from_local_kernels(set, target, noise, shape, status, fitted)
+      call from_local_kernels(set, target, solute, noise, shape, status, fitted)
     else
       call from_polynomials(set, target, noise, shape, status, fitted)
     end if
   end subroutine reconstruct
 
   !> One cell goes through the code for several, in the first slot.
-  pure recursive subroutine fit_alone(set, target, noise, goal, fits)
+  pure recursive subroutine fit_alone(set, target, solute, noise, goal, fits)
     type(moment_set), intent(in) :: set
-    real(dp), intent(in) :: target(set%projected), noise
+    real(dp), intent(in) :: target(set%projected), solute, noise
     integer, intent(in) :: goal
     type(local_fits), intent(out) :: fits
-    real(dp) :: classes(vector_cells, max_order + 1)
+    real(dp) :: classes(vector_cells, max_order + 1), solutes(vector_cells)
     logical :: wanted(vector_cells)
     integer :: j
 
     do j = 1, set%projected
       classes(:, j) = target(j)
     end do
+    solutes = solute
     wanted = .false.
     wanted(1) = .true.
-    call fit_local(set%local, wanted, classes, noise, goal, fits)
+    call fit_local(set%local, wanted, classes, solutes, noise, goal, fits)
   end subroutine fit_alone
 
-  pure recursive subroutine from_local_kernels(set, target, noise, shape, status, fitted)
+  pure recursive subroutine from_local_kernels(set, target, solute, noise, shape, status, fitted)
     type(moment_set), intent(in) :: set
-    real(dp), intent(in) :: target(set%projected), noise
+    real(dp), intent(in) :: target(set%projected), solute, noise
     type(critical_distribution), intent(out) :: shape
     integer, intent(inout) :: status
     real(dp), intent(out), optional :: fitted(set%projected)
@@ -75,7 +77,7 @@ contains
     type(mode_prior) :: prior
     type(local_fits) :: fits
 
-    call fit_alone(set, target, noise, exact_classes, fits)
+    call fit_alone(set, target, solute, noise, exact_classes, fits)
     if (fits%mesh(1) == 0) then
       scale(:set%projected) = projected_scale(set, target)
       call local_lognormal(set%local, target, prior%centre(1), prior%width(1))
@@ -86,8 +88,8 @@ contains
         if (present(fitted)) call project_cells(set, shape, shape%mass, fitted)
         return
       end if
-      call fit_alone(set, target, max(min(noise_per_misfit*residual, usual_noise), noise), close_prior, fits)
-      if (fits%mesh(1) == 0) call fit_alone(set, target, most_noise, any_prior, fits)
+      call fit_alone(set, target, solute, max(min(noise_per_misfit*residual, usual_noise), noise), close_prior, fits)
+      if (fits%mesh(1) == 0) call fit_alone(set, target, solute, most_noise, any_prior, fits)
     end if
     call local_spectrum(set%local, fits, 1, shape)
     if (present(fitted)) call local_classes(set%local, fits, 1, fitted)

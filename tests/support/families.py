@@ -31,7 +31,7 @@ class Family(NamedTuple):
 
 
 def load(name, data=DATA, mixtures=200, points_per_mode=4000):
-    """One of sample, library, plume, scans and the families of modes."""
+    """One of sample, scans and the families of modes, or a folder of ``data`` such as library."""
     if name in mode_families.FAMILIES:
         exact = mode_families.mixtures(name, SEED, mixtures)
         populations = [mixture.population(points_per_mode) for mixture in exact]
