@@ -9,6 +9,7 @@ program cell_cost
   use ccnquad, only: ccnq_set, ccnq_sections, ccnq_load_preset, ccnq_load_sections, ccnq_section_count, ccnq_moment_count, &
                      ccnq_ccn_from_modes, ccnq_ccn_from_moments, ccnq_activate_modes, ccnq_activate_moments, &
                      ccnq_activate_sections, ccnq_condense, ccnq_coagulate, ccnq_failed
+  use ccnquad, only: ccnq_tracer_count, ccnq_unpack, ccnq_exchange, ccnq_pack
   use modal_peer, only: modal_ccn
   implicit none
   integer, parameter :: pcols = 16, pver = 4, copies = 8, modes = 4, species = 6
@@ -19,19 +20,19 @@ program cell_cost
     real(dp), allocatable, dimension(:, :) :: temperature, pressure, updraft, peak, droplets
     real(dp), allocatable, dimension(:, :, :) :: number, median, kappa, spectrum, ccn8, ccn10, amount, ccn
     real(dp), allocatable, dimension(:, :, :) :: number_fraction, mass_fraction, section_number, section_mass
-    real(dp), allocatable :: q(:, :, :, :), evolving(:, :, :, :)
+    real(dp), allocatable :: q(:, :, :, :), evolving(:, :, :, :), tracers(:, :, :), repacked(:, :, :), humidity(:, :)
     integer, allocatable :: status(:, :)
   end type chunk
 
   type(ccnq_set) :: spectrum, ccn8, ccn10
-  type(ccnq_sections) :: scheme
+  type(ccnq_sections) :: scheme, compact
   type(chunk), allocatable :: pieces(:)
   real(dp), allocatable :: table(:, :), best(:, :)
   real(dp) :: sigma(modes), density(species), species_kappa(species)
   character(len=4096) :: argument
   character(len=32), allocatable :: jobs(:)
   integer(int32) :: cells, columns
-  integer :: unit, status(4), chunks, rounds, round, job, piece, i
+  integer :: unit, status(5), chunks, rounds, round, job, piece, i
 
   call get_command_argument(1, argument)
   open (newunit=unit, file=argument, access="stream", action="read")
@@ -50,6 +51,7 @@ program cell_cost
   call ccnq_load_preset(ccn8, "ccn8", status(2))
   call ccnq_load_preset(ccn10, "ccn10", status(3))
   call ccnq_load_sections(scheme, "standard", density, species_kappa, status(4))
+  call ccnq_load_sections(compact, "compact", density, species_kappa, status(5))
   if (any(ccnq_failed(status))) error stop "set-up failed"
   chunks = cells/(pcols*pver)
   allocate (pieces(chunks + cells), best(chunks + cells, size(jobs)))
@@ -102,9 +104,12 @@ contains
     call take(given, next, ccnq_moment_count(ccn10), c%ccn10)
     call take(given, next, species, c%amount)
     call take(given, next, ccnq_section_count(scheme)*(1 + species), tracers)
+    call take(given, next, ccnq_tracer_count(compact), c%tracers)
     if (next /= columns + 1) error stop "the file of cells does not fit the presets"
     c%q = reshape(tracers, [ncol, nlev, ccnq_section_count(scheme), 1 + species])
     c%evolving = c%q
+    c%repacked = c%tracers
+    allocate (c%humidity(ncol, nlev), source=0.8_dp)
     allocate (c%peak(ncol, nlev), c%droplets(ncol, nlev), c%ccn(ncol, nlev, size(s)), source=0.0_dp)
     allocate (c%number_fraction, c%mass_fraction, mold=c%number)
     allocate (c%section_number, c%section_mass, mold=c%q(:, :, :, 1))
@@ -162,6 +167,15 @@ contains
         call ccnq_condense(scheme, ncol, c%evolving, c%amount, c%status)
         if (any(ccnq_failed(c%status))) return
         call ccnq_coagulate(scheme, ncol, c%evolving, t, p, time_step, c%status)
+      case ("compact")
+        associate (q => c%evolving(:, :, :ccnq_section_count(compact), :))
+          call ccnq_unpack(compact, ncol, c%tracers, q, c%status)
+          call ccnq_exchange(compact, ncol, q, c%amount, c%amount, t, p, c%humidity, time_step, c%status)
+          if (any(ccnq_failed(c%status))) return
+          call ccnq_coagulate(compact, ncol, q, t, p, time_step, c%status, humidity=c%humidity)
+          if (any(ccnq_failed(c%status))) return
+          call ccnq_pack(compact, ncol, q, c%repacked, c%status)
+        end associate
       case default
         error stop "unknown job"
       end select

@@ -66,10 +66,12 @@ def write_cells(cells, path):
     random = np.random.default_rng(1)
     pressure, updraft = random.uniform(6e4, 1e5, len(cells)), 10 ** random.uniform(-1, 0.7, len(cells))
     sets = [cq.MomentSet.load(name) for name in ("spectrum", "ccn8", "ccn10")]
+    compact = cq.Sections.load("compact", SPECIES)
     scheme, rows = cq.Sections.load("standard", SPECIES), []
     for (population, mixture), *air in zip(cells, pressure, updraft, strict=True):
         q, moments = section_state(scheme, population), [one.moments(population) for one in sets]
         parts = [*four_modes(population, mixture), *moments, CONDENSING * q[:, 1:].sum(), q.T.ravel()]
+        parts.append(compact.pack(section_state(compact, population)))
         rows.append(np.concatenate([[population.temperature, *air], *parts]))
     arrays = np.int32(np.shape(rows)), MAM4_SIGMA, DENSITY, KAPPA, np.transpose(rows)
     path.write_bytes(b"".join(array.tobytes() for array in arrays))

@@ -26,10 +26,11 @@ JOBS = {
     "spectrum_droplets": "`spectrum`'s moments → droplets",
     "sections": "`standard` sections → CCN and droplets",
     "step": "`standard` sections: 1800 s of condensation and coagulation",
+    "compact": "`compact`: unpack, 1800 s of exchange and coagulation at 80 % humidity, pack",
     "ccn8": "`ccn8`'s moments → CCN",
     "ccn10": "`ccn10`'s moments → CCN",
 }
-GIVE_CCN = set(JOBS) - {"droplets", "spectrum_droplets", "step"}
+GIVE_CCN = set(JOBS) - {"droplets", "spectrum_droplets", "step", "compact"}
 GIVE_DROPLETS = {"droplets", "spectrum_droplets", "sections"}
 
 
