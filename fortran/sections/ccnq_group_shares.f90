@@ -4,7 +4,7 @@
 !> and so a mean volume. The means then move until they add up to the group's volume. The composition is the group's,
 !> except that near the next group in the band it leans towards that group's.
 module ccnq_group_shares
-  use ccnq_base, only: dp
+  use ccnq_base, only: dp, pi
   use ccnq_limits, only: negligible
   use ccnq_rough, only: rough_exp, rough_log
   use ccnq_section_groups, only: section_groups
@@ -16,20 +16,27 @@ module ccnq_group_shares
   ! Pairs are for the side of the smaller and of the larger particles. Unless a comment says otherwise, the values gave
   ! about the least error in days like the benchmark runs, with other seeds, and in days of settling dust and sea salt.
   !> A section's slope weighs the gradients across its two edges so. Particles grow, so the smaller side counts for less.
-  real(dp), parameter :: gradient_weight(2) = [0.4_dp, 0.64_dp]
+  real(dp), parameter :: gradient_weight(2) = [0.43_dp, 0.64_dp]
   !> A neighbour counts as having at least this share of a section's density.
   real(dp), parameter :: least_contrast = 1.0e-3_dp
   !> In a gradient, an open section ends at this many times the volume at its one edge.
-  real(dp), parameter :: open_end(2) = [0.27_dp, 20.0_dp]
+  real(dp), parameter :: open_end(2) = [0.4_dp, 20.0_dp]
   !> Its mean starts at this many times that volume, and may move outwards as far as the second pair.
-  real(dp), parameter :: open_mean(2) = [0.4_dp, 1.75_dp], open_limit(2) = [0.13_dp, 200.0_dp]
+  real(dp), parameter :: open_mean(2) = [0.45_dp, 1.5_dp], open_limit(2) = [0.15_dp, 100.0_dp]
+  !> A mean may well be larger by this many times itself: that of a closed section, and that of the largest particles.
+  real(dp), parameter :: usual_excess(2) = [1.2_dp, 16.0_dp]
+  !> What a group has of a species beyond this many times its share in the next finer group belongs to a coarse mode.
+  !> The second value is the part of such volume that the open section takes.
+  real(dp), parameter :: foreign_contrast = 6, foreign_share = 0.7_dp
+  !> That raises its mean to at most 8 um, so that with its room it stays below the giants of ccnq_section_packing.
+  real(dp), parameter :: coarsest_mean = pi/6*8.0e-6_dp**3, coarse_room = 1.5_dp
   !> A mean moves by at most this share of its room before the rest is spread over all sections.
   real(dp), parameter :: first_fill = 0.8_dp
   !> A volume fraction far below this counts as none when two groups are compared.
   real(dp), parameter :: trace = 2.0e-4_dp
   !> Next to larger particles, a species is at most this many times richer or poorer than far from them. The lean falls
   !> by the second factor from each section to the next.
-  real(dp), parameter :: largest_lean = 2, lean_decay = 0.5_dp
+  real(dp), parameter :: largest_lean = 1.6_dp, lean_decay = 0.5_dp
 
   !> The volume of each section's mean particle, and the least and the most that it may be (m3).
   type :: mean_sizes
@@ -45,7 +52,7 @@ contains
     real(dp), intent(out) :: mass(scheme%sections, scheme%species)
     type(mean_sizes) :: means
     real(dp) :: fraction(ccnq_max_species, ccnq_max_sections), volume(ccnq_max_sections), kappa(ccnq_max_sections)
-    real(dp) :: richer(ccnq_max_species), nearness(ccnq_max_sections)
+    real(dp) :: richer(ccnq_max_species), nearness(ccnq_max_sections), foreign
     integer :: g, m, first, last
 
     m = scheme%species
@@ -63,6 +70,12 @@ contains
         mass(first, :) = group_mass(g, :)
         mass(first + 1:last, :) = 0
         cycle
+      end if
+      if (first == scheme%last(scheme%band(first) - 1) + 1 .and. last < scheme%last(scheme%band(first))) then
+        foreign = foreign_share*volume(g)*sum(max(fraction(:m, g) - foreign_contrast*fraction(:m, g + 1), 0.0_dp))
+        means%likely(first) = max(min(means%likely(first) + foreign/(number(first) + negligible), coarsest_mean), &
+                                  means%likely(first))
+        means%most(first) = max(means%most(first), coarse_room*means%likely(first))
       end if
       call find_lean(scheme, groups, g, fraction, volume, richer, nearness)
       call share_group(scheme, first, last, number, means, volume(g), kappa(first), fraction(:, g), richer, nearness, &
@@ -162,7 +175,7 @@ contains
     real(dp), dimension(scheme%species), intent(in) :: fraction, richer
     real(dp), intent(in) :: group_mass(:)
     real(dp), intent(inout) :: mass(scheme%sections, scheme%species)
-    real(dp), dimension(ccnq_max_sections) :: weight, share, room
+    real(dp), dimension(ccnq_max_sections) :: weight, share, room, doubt
     real(dp) :: lean(ccnq_max_species), middle, kappa_lean, excess, per_square, moved, spare, step
     integer :: i, s
 
@@ -174,7 +187,7 @@ contains
     call balance_lean(scheme%species, middle, fraction, richer, lean)
     kappa_lean = sum(lean(:scheme%species)*fraction*scheme%kappa(:scheme%species))
 
-    ! Volumes are for one particle of the group. What the likely means miss goes where there is most room for it.
+    ! Volumes are for one particle of the group. What the likely means miss goes where they are most in doubt.
     excess = volume/max(sum(number(first:last)), negligible)
     do i = first, last
       weight(i) = weight(i)*(1 + scheme%solute_weight(i)*kappa) &
@@ -184,13 +197,17 @@ contains
     end do
     if (excess > 0) then
       room(first:last) = weight(first:last)*max(means%most(first:last) - means%likely(first:last), 0.0_dp)
+      doubt(first:last) = usual_excess(1)*share(first:last)
+      if (first == scheme%last(scheme%band(first) - 1) + 1) doubt(first) = usual_excess(2)*share(first)
+      doubt(first:last) = min(doubt(first:last), room(first:last))
     else
       room(first:last) = weight(first:last)*max(means%likely(first:last) - means%least(first:last), 0.0_dp)
+      doubt(first:last) = room(first:last)
     end if
-    per_square = min(abs(excess), sum(room(first:last)))/(sum(room(first:last)**2) + 1.0e-200_dp)
+    per_square = min(abs(excess), sum(room(first:last)))/(sum(doubt(first:last)**2) + 1.0e-200_dp)
     moved = 0
     do i = first, last
-      step = room(i)*min(per_square*room(i), first_fill)
+      step = min(per_square*doubt(i)**2, first_fill*room(i))
       share(i) = share(i) + sign(step, excess)
       room(i) = room(i) - step
       moved = moved + step

@@ -1,4 +1,5 @@
 !> Brownian coagulation of sections, through two points for each.
+!> Where sections share their masses, the sizes within each are only a guess, and one point serves at half the cost.
 module ccnq_section_coagulation
   use ccnq_base, only: dp
   use ccnq_brownian, only: motion, brownian_motion, max_colliders, default_density
@@ -17,10 +18,13 @@ module ccnq_section_coagulation
 
   !> Each outcome costs a cohort. Finer ones, such as points have, gain sections no accuracy.
   type(outcome_rule), parameter :: rule = outcome_rule(kinds=2, edge=[0.02_dp, 0.25_dp, 1.0_dp], least_for_several=0.2_dp)
+  type(outcome_rule), parameter :: one_point_rule = outcome_rule(kinds=1, edge=[0.1_dp, 1.0_dp, 1.0_dp], least_for_several=0.2_dp)
   integer, parameter :: several = rule%kinds + 1
   !> A substep merges at most this share of the particles with partners of their own order of size. Loss to much
   !> larger ones sets no limit, since it changes no rate.
   real(dp), parameter :: largest_loss = 0.3_dp
+  !> What a particle collects rises as this power of its volume, between its diameter and its surface.
+  real(dp), parameter :: usual_tilt = 0.5_dp
 
 contains
 
@@ -31,14 +35,15 @@ contains
     type(section_state), intent(inout) :: state
     type(section_sizes) :: sizes
     real(dp) :: kernel(max_colliders**2), load(max_rows*max_colliders), added(max_rows*(several + 1)*max_colliders), left
-    integer :: substep
+    integer :: substep, each
 
+    each = merge(1, 2, scheme%shares_masses)
     left = time_step
     do substep = 1, max_substeps
       if (left <= 0) exit
       call describe(scheme, state, sizes)
       if (sizes%count == 0) exit
-      call take_substep(scheme, sizes, 2*sizes%count, vector_width*scheme%blocks, air, substep == max_substeps, left, &
+      call take_substep(scheme, sizes, each*sizes%count, vector_width*scheme%blocks, air, substep == max_substeps, left, &
                         state, kernel, load, added)
     end do
   end subroutine coagulate_sections
@@ -59,15 +64,23 @@ contains
     ! Of the points in order of size. Entry i of sizes has the points place(:, i).
     real(dp), dimension(max_colliders) :: diameter, number, volume, density
     real(dp) :: own(max_rows, ccnq_max_sections), survivors(0:several, max_colliders), step, mass
-    integer :: place(2, ccnq_max_sections), i, p, point, r
+    integer :: place(2, ccnq_max_sections), i, p, point, r, each
+    type(outcome_rule) :: chosen
 
     call find_pairs(sizes, pairs)
-    call rank_pairs(sizes%count, pairs, place)
+    each = n/sizes%count
+    chosen = rule
+    if (each == 1) then
+      chosen = one_point_rule
+      call join_pairs(sizes, pairs, place)
+    else
+      call rank_pairs(sizes%count, pairs, place)
+    end if
     call mean_loads(scheme, sizes, state, own)
     do i = 1, sizes%count
       ! The speck matters only to number without mass.
       mass = sum(own(rows_before_species + 1:rows, i)) + 1.0e-200_dp*default_density
-      do p = 1, 2
+      do p = 1, each
         point = place(p, i)
         diameter(point) = pairs%diameter(i, p)
         number(point) = sizes%number(i)*pairs%share(i, p)
@@ -83,17 +96,25 @@ contains
     call brownian_motion(n, diameter, air%temperature, air%pressure, density, moves)
     call fill_kernel(n, moves, kernel)
     step = left
-    if (.not. is_last) step = next_substep(n, kernel, number, volume, rule%edge(1), largest_loss, left)
+    if (.not. is_last) step = next_substep(n, kernel, number, volume, chosen%edge(1), largest_loss, left)
     left = left - step
     call decay(n, kernel, number, step, fate)
     do point = 1, n
-      call collect(rule, n, point, scheme%blocks, kernel, volume, fate, load, survivors(:, point), added(:, :, point))
+      call collect(chosen, n, point, scheme%blocks, kernel, volume, fate, load, survivors(:, point), added(:, :, point))
     end do
 
     call start_transfer(scheme, .false., queue, state)
     do i = 1, sizes%count
-      call add_outcomes(scheme, sizes, i, pairs%bulk(i, 1), pairs%bulk(i, 2), own(:, i), survivors(:, place(1, i)), &
-                        survivors(:, place(2, i)), added(:, :, place(1, i)), added(:, :, place(2, i)), queue, state)
+      if (each == 2) then
+        call add_outcomes(scheme, sizes, i, pairs%bulk(i, 1), pairs%bulk(i, 2), own(:, i), survivors(:, place(1, i)), &
+                          survivors(:, place(2, i)), added(:, :, place(1, i)), added(:, :, place(2, i)), queue, state)
+        cycle
+      end if
+      point = place(1, i)
+      do p = 0, chosen%kinds + 1
+        if (survivors(p, point) < 1.0e-200_dp) cycle
+        call add_cohort(scheme, sizes, i, survivors(p, point), 1.0_dp, own(:, i), added(:, p, point), usual_tilt, queue, state)
+      end do
     end do
     call finish_transfer(scheme, queue, state)
   end subroutine take_substep
@@ -135,6 +156,26 @@ contains
     call rank_by_size(2*n, diameter, reversed)
     place = reversed(:, n:1:-1)
   end subroutine rank_pairs
+
+  !> Puts one point at the mean diameter of each pair, and ranks those by volume.
+  pure recursive subroutine join_pairs(sizes, pairs, place)
+    type(section_sizes), intent(in) :: sizes
+    type(point_pairs), intent(inout) :: pairs
+    integer, intent(out) :: place(2, sizes%count)
+    real(dp) :: volume(ccnq_max_sections)
+    integer :: reversed(ccnq_max_sections), i, n
+
+    n = sizes%count
+    do i = 1, n
+      pairs%diameter(i, :) = pairs%share(i, 1)*pairs%diameter(i, 1) + pairs%share(i, 2)*pairs%diameter(i, 2)
+      pairs%share(i, 1) = 1
+      pairs%bulk(i, 1) = 1
+      volume(n + 1 - i) = sizes%volume(i)
+    end do
+    call rank_by_size(n, volume, reversed)
+    place(1, :) = reversed(n:1:-1)
+    place(2, :) = reversed(n:1:-1)
+  end subroutine join_pairs
 
   !> The survivors of a section's small and large point that had the same outcome form a cohort.
   pure recursive subroutine add_outcomes(scheme, sizes, i, small_bulk, large_bulk, own, small, large, small_gain, large_gain, &
