@@ -20,9 +20,9 @@ module ccnq_group_shares
   !> A neighbour counts as having at least this share of a section's density.
   real(dp), parameter :: least_contrast = 1.0e-3_dp
   !> In a gradient, an open section ends at this many times the volume at its one edge.
-  real(dp), parameter :: open_end(2) = [0.4_dp, 20.0_dp]
+  real(dp), parameter :: open_end(2) = [0.27_dp, 20.0_dp]
   !> Its mean starts at this many times that volume, and may move outwards as far as the second pair.
-  real(dp), parameter :: open_mean(2) = [0.45_dp, 1.5_dp], open_limit(2) = [0.15_dp, 100.0_dp]
+  real(dp), parameter :: open_mean(2) = [0.38_dp, 1.5_dp], open_limit(2) = [0.13_dp, 100.0_dp]
   !> A mean may well be larger by this many times itself: that of a closed section, and that of the largest particles.
   real(dp), parameter :: usual_excess(2) = [1.2_dp, 16.0_dp]
   !> What a group has of a species beyond this many times its share in the next finer group belongs to a coarse mode.

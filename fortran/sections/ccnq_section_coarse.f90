@@ -17,6 +17,9 @@ module ccnq_section_coarse
   real(dp), parameter, public :: mode_width(widths) = 3*log([1.2_dp, 1.3_dp, 1.4_dp, 1.5_dp, 1.6_dp, 1.7_dp, 1.8_dp, 1.9_dp, &
                                                              2.0_dp, 2.1_dp, 2.25_dp, 2.4_dp])
 
+  !> Where sections share their masses, those in the next section are only a guess. The mode then has sigma = 1.8.
+  integer, parameter :: shared_width = 7
+
   !> One mode for each width. Columns are for number and for mass.
   type, public :: coarse_modes
     real(dp) :: edge(0:2)  !< the small edges of the section and of the next two, in ln volume from its mean
@@ -78,6 +81,7 @@ contains
     ratio(:widths) = (below(:, 1) - below(:, 2))/modes%tail(:, 2)
     row = rows_before_species + maxloc(state%load(rows_before_species + 1:rows_before_species + scheme%species, section), 1)
     ratio(widths + 1) = state%load(row, section + further)/max(state%load(row, section), 1.0e-200_dp)
+    if (scheme%shares_masses) ratio(widths + 1) = ratio(shared_width)
     ratio = max(ratio, 1.0e-200_dp)
     call vector_log(widths + 1, ratio, logarithm)
     j = max(count(logarithm(:widths - 1) < logarithm(widths + 1)), 1)

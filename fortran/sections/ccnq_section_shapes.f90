@@ -49,11 +49,9 @@ contains
     real(dp), intent(in) :: log_cube(n)  !< ln of the cube of the mean particle's diameter (m)
     real(dp), intent(inout) :: down(n), up(n)
     real(dp), dimension(n), intent(out) :: rise, span, slope, bend  !< see ccnq_power_law
-    ! Number for each unit of ln volume at each end of the power law, and the contrast there.
-    real(dp), dimension(ccnq_max_sections) :: steepness, at_small, at_large, small_contrast, large_contrast, highest
     ! The entries of the neighbours with smaller and larger particles, or the section's own if it has none.
     integer, dimension(ccnq_max_sections) :: smaller, larger
-    real(dp) :: below, above, smooth_below, smooth_above
+    real(dp) :: steepness(ccnq_max_sections), below, above
     integer :: i, first, last
 
     !GCC$ vector
@@ -64,9 +62,46 @@ contains
       up(i) = min(above, longest_tail*below)
       span(i) = down(i) + up(i)
     end do
+    do i = 1, n
+      first = scheme%last(scheme%band(section(i)) - 1) + 1
+      last = scheme%last(scheme%band(section(i)))
+      smaller(i) = merge(i + 1, i, section(min(i + 1, n)) == section(i) + 1 .and. section(i) /= last)
+      larger(i) = merge(i - 1, i, section(max(i - 1, 1)) == section(i) - 1 .and. section(i) /= first)
+      if (section(i) /= first .or. .not. scheme%shares_masses) cycle
+      span(i) = down(i) + min(up(i), open_tail*down(i), max(3*log(largest_shared) - log_cube(i), 3*log(2.0_dp)))
+    end do
+    ! Unpacking guesses each mean afresh, so particles held back from a front would never reach it in short steps.
+    if (scheme%shares_masses) then
+      rise = down
+    else
+      call stop_at_fronts(scheme, n, section, number, smaller, larger, down, up, rise, span)
+    end if
+    call power_law_slopes(n, rise, span, slope)
+
+    ! A density whose logarithm has the second derivative -c in u has the bend c/12. From one neighbour, half is trusted.
+    steepness(:n) = slope/span
+    do i = 1, n
+      bend(i) = (steepness(smaller(i)) - steepness(larger(i)))*span(i)**2 &
+                /(12*span(i) + 6*(span(smaller(i)) + span(larger(i))))
+      bend(i) = min(max(bend(i), -largest_bend), largest_bend)
+    end do
+  end subroutine fit_shapes
+
+  !> span comes as that between down and up.
+  pure recursive subroutine stop_at_fronts(scheme, n, section, number, smaller, larger, down, up, rise, span)
+    type(section_scheme), intent(in) :: scheme
+    integer, intent(in) :: n, section(n), smaller(n), larger(n)
+    real(dp), intent(in) :: number(n), down(n)
+    real(dp), intent(inout) :: up(n), span(n)
+    real(dp), intent(out) :: rise(n)
+    ! Number for each unit of ln volume at each end of the power law, and the contrast there.
+    real(dp), dimension(ccnq_max_sections) :: slope, steepness, at_small, at_large, small_contrast, large_contrast, highest
+    real(dp) :: below, above, smooth_below, smooth_above
+    integer :: i, first, last
+
     call power_law_slopes(n, down, span, slope)
     ! This keeps rough_exp's error out of the difference below.
-    slope = sign(max(abs(slope), 0.01_dp), slope)
+    slope(:n) = sign(max(abs(slope(:n)), 0.01_dp), slope(:n))
     call rough_exp(n, slope, steepness)
     !GCC$ vector
     do i = 1, n
@@ -77,15 +112,12 @@ contains
     do i = 1, n
       first = scheme%last(scheme%band(section(i)) - 1) + 1
       last = scheme%last(scheme%band(section(i)))
-      smaller(i) = merge(i + 1, i, section(min(i + 1, n)) == section(i) + 1 .and. section(i) /= last)
-      larger(i) = merge(i - 1, i, section(max(i - 1, 1)) == section(i) - 1 .and. section(i) /= first)
       ! An empty neighbour makes a front, and an open end does not.
       small_contrast(i) = merge(at_large(smaller(i))/at_small(i), merge(1.0_dp, 0.0_dp, section(i) == last), smaller(i) /= i)
       large_contrast(i) = merge(at_small(larger(i))/at_large(i), merge(1.0_dp, 0.0_dp, section(i) == first), larger(i) /= i)
       highest(i) = merge(nuclei_reach, longest_reach(2), section(i) == last)
       if (section(i) /= first) cycle
       up(i) = min(up(i), open_tail*down(i))*(1 + min(max(small_contrast(i), open_contrast(1)), open_contrast(2)))/2
-      if (scheme%shares_masses) up(i) = min(up(i), max(3*log(largest_shared) - log_cube(i), 3*log(2.0_dp)))
     end do
     !GCC$ vector
     do i = 1, n
@@ -101,15 +133,6 @@ contains
       rise(i) = below + (down(i) - below)*smooth_below
       span(i) = rise(i) + above + (up(i) - above)*smooth_above
     end do
-    call power_law_slopes(n, rise, span, slope)
-
-    ! A density whose logarithm has the second derivative -c in u has the bend c/12. From one neighbour, half is trusted.
-    steepness(:n) = slope/span
-    do i = 1, n
-      bend(i) = (steepness(smaller(i)) - steepness(larger(i)))*span(i)**2 &
-                /(12*span(i) + 6*(span(smaller(i)) + span(larger(i))))
-      bend(i) = min(max(bend(i), -largest_bend), largest_bend)
-    end do
-  end subroutine fit_shapes
+  end subroutine stop_at_fronts
 
 end module ccnq_section_shapes
