@@ -8,7 +8,7 @@ module ccnq_screen
   use ccnq_base, only: dp, cheap_transfer
   implicit none
   private
-  public :: widen, within, all_within, bounded
+  public :: widen, within, all_within, bounded, all_bounded
 
   !> Copies an array of any stride to contiguous real64.
   interface widen
@@ -38,8 +38,12 @@ contains
   pure recursive subroutine widen_real64(x, y)
     real(dp), intent(in) :: x(:)
     real(dp), intent(out) :: y(size(x))
+    integer :: i
 
-    y = x
+    !GCC$ unroll 4
+    do i = 1, size(x)
+      y(i) = x(i)
+    end do
   end subroutine widen_real64
 
   !> Whether x lies within limits that are not negative. Minus zero counts as zero.
@@ -54,7 +58,7 @@ contains
   pure recursive logical function all_within(n, x, limits)
     integer, intent(in) :: n
     real(dp), intent(in) :: x(n), limits(2)
-    integer(int64) :: bits, low, high, outside
+    integer(int64) :: bits, magnitude, low, high, outside
     integer :: i
 
     if (.not. cheap_transfer) then
@@ -69,14 +73,34 @@ contains
     low = transfer(limits(1), low)
     high = transfer(limits(2), high)
     outside = 0
+    ! SSE2 cannot compare 64-bit integers, so sign bits gather the answer: too small, too large, or below zero.
+    !GCC$ vector
     do i = 1, n
       bits = transfer(x(i), bits)
-      if (ibclr(bits, 63) == 0) bits = 0
-      if (bits < low) outside = 1
-      if (bits > high) outside = 1
+      magnitude = ibclr(bits, 63)
+      outside = ior(outside, ior(ior(magnitude - low, high - magnitude), iand(bits, -magnitude)))
     end do
-    all_within = outside == 0
+    all_within = outside >= 0
   end function all_within
+
+  pure recursive logical function all_bounded(n, x, limit)
+    integer, intent(in) :: n
+    real(dp), intent(in) :: x(n), limit
+    integer(int64) :: high, outside
+    integer :: i
+
+    if (.not. cheap_transfer) then
+      all_bounded = all(bounded(x, limit))
+      return
+    end if
+    high = transfer(limit, high)
+    outside = 0
+    !GCC$ vector
+    do i = 1, n
+      outside = ior(outside, high - ibclr(transfer(x(i), high), 63))
+    end do
+    all_bounded = outside >= 0
+  end function all_bounded
 
   !> Whether |x| is at most limit.
   elemental logical function bounded(x, limit)

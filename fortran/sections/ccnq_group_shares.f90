@@ -219,7 +219,10 @@ contains
     middle = sum(share(first:last)*nearness(first:last))
     call balance_lean(scheme%species, middle, fraction, richer, lean)
     do s = 1, scheme%species
-      mass(first:last, s) = group_mass(s)*share(first:last)*max(1 + (nearness(first:last) - middle)*lean(s), 0.0_dp)
+      !GCC$ vector
+      do i = first, last
+        mass(i, s) = group_mass(s)*share(i)*max(1 + (nearness(i) - middle)*lean(s), 0.0_dp)
+      end do
     end do
   end subroutine share_group
 
@@ -230,10 +233,15 @@ contains
     real(dp), intent(in) :: middle, fraction(m), richer(m)
     real(dp), intent(out) :: lean(m)
     real(dp) :: gains, losses
+    integer :: s
 
-    lean = richer/(1 + middle*richer)
-    gains = sum(fraction*max(lean, 0.0_dp)) + 1.0e-200_dp
-    losses = sum(fraction*max(-lean, 0.0_dp)) + 1.0e-200_dp
+    gains = 1.0e-200_dp
+    losses = 1.0e-200_dp
+    do s = 1, m
+      lean(s) = richer(s)/(1 + middle*richer(s))
+      gains = gains + fraction(s)*max(lean(s), 0.0_dp)
+      losses = losses - fraction(s)*min(lean(s), 0.0_dp)
+    end do
     lean = max(lean, 0.0_dp)*(min(gains, losses)/gains) + min(lean, 0.0_dp)*(min(gains, losses)/losses)
   end subroutine balance_lean
 

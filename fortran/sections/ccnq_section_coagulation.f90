@@ -23,8 +23,6 @@ module ccnq_section_coagulation
   !> A substep merges at most this share of the particles with partners of their own order of size. Loss to much
   !> larger ones sets no limit, since it changes no rate.
   real(dp), parameter :: largest_loss = 0.3_dp
-  !> What a particle collects rises as this power of its volume, between its diameter and its surface.
-  real(dp), parameter :: usual_tilt = 0.5_dp
 
 contains
 
@@ -67,13 +65,13 @@ contains
     integer :: place(2, ccnq_max_sections), i, p, point, r, each
     type(outcome_rule) :: chosen
 
-    call find_pairs(sizes, pairs)
     each = n/sizes%count
     chosen = rule
     if (each == 1) then
       chosen = one_point_rule
-      call join_pairs(sizes, pairs, place)
+      call single_points(sizes, pairs, place)
     else
+      call find_pairs(sizes, pairs)
       call rank_pairs(sizes%count, pairs, place)
     end if
     call mean_loads(scheme, sizes, state, own)
@@ -108,13 +106,9 @@ contains
       if (each == 2) then
         call add_outcomes(scheme, sizes, i, pairs%bulk(i, 1), pairs%bulk(i, 2), own(:, i), survivors(:, place(1, i)), &
                           survivors(:, place(2, i)), added(:, :, place(1, i)), added(:, :, place(2, i)), queue, state)
-        cycle
+      else
+        call add_single(scheme, sizes, i, step, own(:, i), survivors(:, place(1, i)), added(:, :, place(1, i)), queue, state)
       end if
-      point = place(1, i)
-      do p = 0, chosen%kinds + 1
-        if (survivors(p, point) < 1.0e-200_dp) cycle
-        call add_cohort(scheme, sizes, i, survivors(p, point), 1.0_dp, own(:, i), added(:, p, point), usual_tilt, queue, state)
-      end do
     end do
     call finish_transfer(scheme, queue, state)
   end subroutine take_substep
@@ -157,17 +151,19 @@ contains
     place = reversed(:, n:1:-1)
   end subroutine rank_pairs
 
-  !> Puts one point at the mean diameter of each pair, and ranks those by volume.
-  pure recursive subroutine join_pairs(sizes, pairs, place)
+  !> Both points of a pair stand for one, with the mean volume and about the mean diameter. They are ranked by volume.
+  pure recursive subroutine single_points(sizes, pairs, place)
     type(section_sizes), intent(in) :: sizes
-    type(point_pairs), intent(inout) :: pairs
+    type(point_pairs), intent(out) :: pairs
     integer, intent(out) :: place(2, sizes%count)
-    real(dp) :: volume(ccnq_max_sections)
+    real(dp) :: volume(ccnq_max_sections), variance
     integer :: reversed(ccnq_max_sections), i, n
 
     n = sizes%count
     do i = 1, n
-      pairs%diameter(i, :) = pairs%share(i, 1)*pairs%diameter(i, 1) + pairs%share(i, 2)*pairs%diameter(i, 2)
+      ! The variance of ln volume, between those of a flat and a steep power law.
+      variance = sizes%span(i)**2/(12 + (sizes%slope(i) + sizes%span(i)/2)**2*0.7_dp)
+      pairs%diameter(i, :) = sizes%diameter(i)/(1 + variance/9)
       pairs%share(i, 1) = 1
       pairs%bulk(i, 1) = 1
       volume(n + 1 - i) = sizes%volume(i)
@@ -175,7 +171,33 @@ contains
     call rank_by_size(n, volume, reversed)
     place(1, :) = reversed(n:1:-1)
     place(2, :) = reversed(n:1:-1)
-  end subroutine join_pairs
+  end subroutine single_points
+
+  !> The survivors of a section's one point form a cohort for each outcome: no large partner, one, or several.
+  pure recursive subroutine add_single(scheme, sizes, i, step, own, survivors, gain, queue, state)
+    type(section_scheme), intent(in) :: scheme
+    type(section_sizes), intent(in) :: sizes
+    integer, intent(in) :: i
+    real(dp), intent(in) :: step, own(max_rows)
+    real(dp), intent(inout) :: survivors(0:2), gain(vector_width*scheme%blocks, 0:2)
+    type(cohort_queue), intent(inout) :: queue
+    type(section_state), intent(inout) :: state
+    !> Meetings that are rarer than this (s-1), 2 % a day, are not worth a cohort. All particles share what they bring.
+    real(dp), parameter :: least_rate = 2.3e-7_dp
+    !> What a particle collects rises as this power of its volume, between its diameter and its surface.
+    real(dp), parameter :: tilt = 0.5_dp
+    integer :: outcome
+
+    if (survivors(1) < least_rate*step*survivors(0)) then
+      survivors(0) = survivors(0) + survivors(1)
+      gain(:, 0) = gain(:, 0) + (gain(:, 1) - gain(:, 0))*(survivors(1)/survivors(0))
+      survivors(1) = 0
+    end if
+    do outcome = 0, 2
+      if (survivors(outcome) < 1.0e-200_dp) cycle
+      call add_cohort(scheme, sizes, i, survivors(outcome), 1.0_dp, own, gain(:, outcome), tilt, queue, state)
+    end do
+  end subroutine add_single
 
   !> The survivors of a section's small and large point that had the same outcome form a cohort.
   pure recursive subroutine add_outcomes(scheme, sizes, i, small_bulk, large_bulk, own, small, large, small_gain, large_gain, &

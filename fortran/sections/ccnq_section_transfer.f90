@@ -65,7 +65,7 @@ contains
     type(cohort_queue), intent(inout) :: queue
     type(section_state), intent(inout) :: state
     real(dp) :: smallest, largest, below, above
-    integer :: c, r
+    integer :: b, c, r
 
     if (queue%cohorts == block_size .or. queue%cuts > max_cuts - ccnq_max_sections) call finish_transfer(scheme, queue, state)
     c = queue%cohorts + 1
@@ -82,10 +82,12 @@ contains
     below = 1 - tilt*(bulk - smallest)
     above = 1 + tilt*(largest - bulk)
     if (min(below, above) < 0) call clip_ends(queue%mean_place(c), 1.0_dp, below, above)
-    !GCC$ vector
-    do r = 1, vector_width*scheme%blocks
-      queue%small(r, c) = own(r)*smallest + gain(r)*below
-      queue%large(r, c) = own(r)*largest + gain(r)*above
+    do b = 0, vector_width*(scheme%blocks - 1), vector_width
+      !GCC$ unroll 4
+      do r = 1, vector_width
+        queue%small(b + r, c) = own(b + r)*smallest + gain(b + r)*below
+        queue%large(b + r, c) = own(b + r)*largest + gain(b + r)*above
+      end do
     end do
     if (queue%losses) then
       do r = rows_before_species + 1, rows_before_species + scheme%species
@@ -229,12 +231,14 @@ contains
     real(dp), value :: of_small, of_large
     real(dp), intent(in) :: small(max_rows), large(max_rows)
     type(section_state), intent(inout) :: state
-    integer :: r
+    integer :: b, r
 
     state%number(section) = state%number(section) + (of_small + of_large)
-    !GCC$ vector
-    do r = 1, vector_width*blocks
-      state%load(r, section) = state%load(r, section) + (of_small*small(r) + of_large*large(r))
+    do b = 0, vector_width*(blocks - 1), vector_width
+      !GCC$ unroll 4
+      do r = 1, vector_width
+        state%load(b + r, section) = state%load(b + r, section) + (of_small*small(b + r) + of_large*large(b + r))
+      end do
     end do
   end subroutine deposit
 

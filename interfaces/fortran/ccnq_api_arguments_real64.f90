@@ -7,7 +7,7 @@ module ccnq_api_arguments_real64
   use ccnq_limits, only: diameter_limits, kappa_limits, negligible, number_limits, unused_diameter
   use ccnq_moments, only: outside_domain
   use ccnq_recombine, only: recombiner, recombiner_add
-  use ccnq_screen, only: all_within, bounded, widen
+  use ccnq_screen, only: all_bounded, all_within, widen
   implicit none
   private
   public :: check_batch, thread_count, check, take, take_kelvin, narrow
@@ -65,7 +65,7 @@ contains
     if (ccnq_failed(status)) return
     call widen(x, y)
     if (limits(1) < 0) then
-      if (.not. all(bounded(y(:size(x)), limits(2)))) status = ccnq_bad_value
+      if (.not. all_bounded(size(x), y, limits(2))) status = ccnq_bad_value
     else if (.not. all_within(size(x), y, limits)) then
       status = ccnq_bad_value
     end if

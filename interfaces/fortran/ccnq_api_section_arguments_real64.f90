@@ -47,9 +47,9 @@ contains
         state%number(:n) = tracer(:n)
         cycle
       end if
-      state%load(rows_before_species + s, :n) = tracer(:n)
       !GCC$ vector
       do i = 1, n
+        state%load(rows_before_species + s, i) = tracer(i)
         volume(i) = volume(i) + tracer(i)*scheme%internal%volume(s)
         solute(i) = solute(i) + tracer(i)*scheme%internal%solute(s)
       end do
@@ -93,11 +93,15 @@ contains
   pure recursive subroutine put_tracer(new, unfilled, tracer)
     real(dp), intent(in) :: new(:), unfilled
     real(wp), intent(inout) :: tracer(:)
+    integer :: i
 
     if (unfilled > 0) then
       tracer = real(new + unfilled*min(tracer, 0.0_wp), wp)
     else
-      tracer = real(new, wp)
+      !GCC$ unroll 4
+      do i = 1, size(tracer)
+        tracer(i) = real(new(i), wp)
+      end do
     end if
   end subroutine put_tracer
 

@@ -5,6 +5,7 @@ module ccnq_api_section_tracers_real32
   use ccnq_base, only: ccnq_bad_set, ccnq_bad_size, ccnq_bad_value, ccnq_failed, ccnq_ok, dp
   use ccnq_host_sections, only: ccnq_sections
   use ccnq_limits, only: number_limits, signed_number_limits
+  use ccnq_screen, only: all_bounded
   use ccnq_section_groups, only: max_tracers
   use ccnq_section_packing, only: misplaced_share, pack_tracers, unpack_tracers
   use ccnq_section_state, only: mass_limits, signed_mass_limits
@@ -79,7 +80,7 @@ contains
     real(dp) :: tracers64((max_tracers))
     real(dp), parameter :: margin = 1 - epsilon(1.0_wp)
     real(dp) :: state(max_tracers)
-    integer :: n, s
+    integer :: n, s, i
 
     status = merge(ccnq_ok, ccnq_bad_size, size(tracers, 1) == scheme%groups%tracers .and. size(q, &
         1) == scheme%internal%sections .and. size(q, 2) == scheme%internal%species + 1)
@@ -89,12 +90,16 @@ contains
       if (ccnq_failed(status)) exit work
       n = size(q, 1)
       call unpack_tracers(scheme%internal, scheme%groups, tracers64, state)
-      if (any(state(:n) > number_limits(2)*margin) .or. any(abs(state(n + 1:size(q))) > mass_limits(2)*margin)) then
+      if (.not. (all_bounded(n, state, number_limits(2)*margin) .and. all_bounded(size(q) - n, state(n + 1), &
+          mass_limits(2)*margin))) then
         status = ccnq_bad_value
         exit work
       end if
       do s = 1, size(q, 2)
-        q(:, s) = real(state((s - 1)*n + 1:s*n), wp)
+        !GCC$ unroll 4
+        do i = 1, n
+          q(i, s) = real(state((s - 1)*n + i), wp)
+        end do
       end do
     end block work
     if (.not. ccnq_failed(status)) return
