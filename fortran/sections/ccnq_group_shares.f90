@@ -22,14 +22,14 @@ module ccnq_group_shares
   !> In a gradient, an open section ends at this many times the volume at its one edge.
   real(dp), parameter :: open_end(2) = [0.27_dp, 20.0_dp]
   !> Its mean starts at this many times that volume, and may move outwards as far as the second pair.
-  real(dp), parameter :: open_mean(2) = [0.38_dp, 1.5_dp], open_limit(2) = [0.13_dp, 100.0_dp]
+  real(dp), parameter :: open_mean(2) = [0.38_dp, 1.5_dp], open_limit(2) = [0.13_dp, 10.0_dp]
+  !> That of the largest particles may also reach 9 um, which is below the giants of ccnq_section_packing.
+  real(dp), parameter :: coarsest_mean = pi/6*9.0e-6_dp**3
   !> A mean may well be larger by this many times itself: that of a closed section, and that of the largest particles.
   real(dp), parameter :: usual_excess(2) = [1.2_dp, 16.0_dp]
   !> What a group has of a species beyond this many times its share in the next finer group belongs to a coarse mode.
   !> The second value is the part of such volume that the open section takes.
   real(dp), parameter :: foreign_contrast = 6, foreign_share = 0.7_dp
-  !> That raises its mean to at most 8 um, so that with its room it stays below the giants of ccnq_section_packing.
-  real(dp), parameter :: coarsest_mean = pi/6*8.0e-6_dp**3, coarse_room = 1.5_dp
   !> A mean moves by at most this share of its room before the rest is spread over all sections.
   real(dp), parameter :: first_fill = 0.8_dp
   !> A volume fraction far below this counts as none when two groups are compared.
@@ -73,9 +73,7 @@ contains
       end if
       if (first == scheme%last(scheme%band(first) - 1) + 1 .and. last < scheme%last(scheme%band(first))) then
         foreign = foreign_share*volume(g)*sum(max(fraction(:m, g) - foreign_contrast*fraction(:m, g + 1), 0.0_dp))
-        means%likely(first) = max(min(means%likely(first) + foreign/(number(first) + negligible), coarsest_mean), &
-                                  means%likely(first))
-        means%most(first) = max(means%most(first), coarse_room*means%likely(first))
+        means%likely(first) = min(means%likely(first) + foreign/(number(first) + negligible), means%most(first))
       end if
       call find_lean(scheme, groups, g, fraction, volume, richer, nearness)
       call share_group(scheme, first, last, number, means, volume(g), kappa(first), fraction(:, g), richer, nearness, &
@@ -130,7 +128,7 @@ contains
       first = scheme%last(band - 1) + 1
       last = scheme%last(band)
       means%likely(first) = means%least(first)*open_mean(2)
-      means%most(first) = means%least(first)*open_limit(2)
+      means%most(first) = max(means%least(first)*open_limit(2), coarsest_mean)
       means%likely(last) = means%most(last)*open_mean(1)
       means%least(last) = means%most(last)*open_limit(1)
     end do

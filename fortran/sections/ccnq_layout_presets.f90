@@ -17,10 +17,10 @@ contains
 
     select case (name)
     case ("compact")
-      allocate (kappa_edges, source=[real(dp) :: 0.0345_dp])
+      allocate (kappa_edges, source=[real(dp) :: 0.0466_dp])
       allocate (edge_counts, source=[integer :: 3, 9])
-      allocate (supersaturation_edges, source=[real(dp) :: 0.136_dp, 0.516_dp, 1.66_dp, 0.0072_dp, 0.055_dp, 0.1_dp, &
-                0.195_dp, 0.31_dp, 0.5_dp, 0.95_dp, 1.4_dp, 3.0_dp])
+      allocate (supersaturation_edges, source=[real(dp) :: 0.148_dp, 0.496_dp, 1.55_dp, 0.0099_dp, 0.0597_dp, &
+                0.0842_dp, 0.194_dp, 0.307_dp, 0.497_dp, 1.03_dp, 2.21_dp, 4.73_dp])
       allocate (group_sizes, source=[integer :: 4, 2, 8])
       allocate (group_names, source=[character(len=16) :: "soot", "coarse", "fine"])
     case ("large")

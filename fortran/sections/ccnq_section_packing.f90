@@ -92,9 +92,7 @@ contains
       solute(i) = max(solute(i), scheme%kappa_edge(scheme%band(i) - 1)*volume(i))
       at_edge(i) = scheme%large_edge(1, i)*volume(i) + scheme%large_edge(2, i)*solute(i)
     end do
-    ! Where masses are shared, the means are only guesses, and ccnq_section_shapes cuts the open end short.
-    in_doubt = .not. scheme%shares_masses
-    if (in_doubt) in_doubt = any(at_edge(:n) > doubtful_mean*q(:, 0) .and. volume(:n) > trace*sum(volume(:n)))
+    in_doubt = any(at_edge(:n) > doubtful_mean*q(:, 0) .and. volume(:n) > trace*sum(volume(:n)))
     do i = 1, n
       if (at_edge(i) <= furthest_mean*q(i, 0)) then
         if (volume(i) <= merge(doubted_volume, giant_volume, in_doubt)*q(i, 0)) cycle

@@ -8,7 +8,8 @@ from section_runs import SPECIES, URBAN, Library, TwinBox, burst, evaporation
 from shared_data import DATA, SAMPLE, needs_data
 
 import ccnquad as cq
-from ccnquad.validation.metrics import fraction_error
+from ccnquad.validation.library_day import SIX_SPECIES
+from ccnquad.validation.metrics import SUPERSATURATIONS, fraction_error
 
 STANDARD, LARGE = cq.Layout.load("standard"), cq.Layout.load("large")
 FOLDERS = [pytest.param(SAMPLE, id="sample"), pytest.param(DATA / "library", id="library", marks=needs_data)]
@@ -89,3 +90,26 @@ def test_each_species_mass_closes_over_a_day_of_all_processes(step):
         q = left
         assert q.min() >= 0
     np.testing.assert_allclose(q.sum(axis=0)[1:], budget[1:], rtol=1e-12)
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_compact_follows_partmc_when_packed_between_steps_and_under_noise(folder):
+    runs, compact = library(folder), cq.Layout.load("compact")
+    for options, limits in (
+        ({}, (0.06, 0.16)),
+        ({"step": 300.0}, (0.06, 0.16)),
+        ({"noise": 0.01}, (0.075, 0.2)),
+    ):
+        ccn = runs.errors(runs.spectra(compact, species=SIX_SPECIES, **options))[1]
+        np.testing.assert_array_less(np.percentile(ccn, [50, 95]), limits)
+
+
+def test_compact_carries_a_narrow_mode_into_empty_sections_in_short_steps():
+    """The accumulation mode sets the group's volume, so the nuclei move only by their numbers."""
+    box = TwinBox(cq.Layout.load("compact"), [(1e10, 1e-8, 1.2, (1, 0, 0)), (2e8, 2e-7, 1.3, (1, 0, 0))])
+    for _ in range(1000):
+        box.condense("sulfate", 5e-12)
+        box.q = box.scheme.unpack(box.scheme.pack(box.q))
+    in_sections, in_points = (SUPERSATURATIONS[np.searchsorted(each, 0.5)] for each in box.fractions())
+    assert in_points < 0.7
+    assert in_sections == pytest.approx(in_points, rel=0.5)

@@ -70,7 +70,14 @@ def test_packing_is_linear_for_states_of_either_sign(scheme):
 
 
 @pytest.mark.parametrize(
-    "modes", [CLEAN, POLLUTED, [(1e5, 3e-6, 2.0, {"dst": 1})], [(0, 1e-7, 1.5, {"bc": 1})]]
+    "modes",
+    [
+        CLEAN,
+        POLLUTED,
+        [(1e5, 3e-6, 2.0, {"dst": 1})],
+        [(1e6, 2e-6, 1.8, {"ncl": 1})],
+        [(0, 1e-7, 1.5, {"bc": 1})],
+    ],
 )
 def test_a_round_trip_keeps_the_tracers_and_the_ccn(scheme, modes):
     q = state(scheme, modes)
@@ -93,7 +100,7 @@ def test_sulfate_stays_fine_beside_dust_that_outweighs_it(compact):
     }
     # The lognormal modes have 0.1 % and 99 % of their mass there.
     assert above["so4"] < 0.05
-    assert above["dst"] > 0.6
+    assert above["dst"] > 0.8
 
 
 def test_tracers_that_transport_has_parted_keep_their_mass_and_give_no_giants(scheme):

@@ -32,7 +32,7 @@ _GROWN: Final = 0.6
 # A band with fewer edges cannot spare any for them.
 _EDGES_TO_SPARE: Final = 4
 # The coarse group starts with a section for each edge below this s_c in percent, as in `compact`.
-_COARSE_GROUP: Final = 0.08
+_COARSE_GROUP: Final = 0.075
 # A cut between groups moves by up to this many sections.
 _CUT_REACH: Final = 2.0
 # How many numbers of groups are tried, and the highest.
