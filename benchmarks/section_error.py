@@ -1,10 +1,6 @@
-"""The error of sections: against tracers beside size bins and points, against step and noise, and in days of growth.
+"""The error of sections: against tracers beside size bins and MAM4, against the step, and in days of growth."""
 
-usage: section_error.py [LIBRARY [PLOT.png]]
-
-LIBRARY is the folder of the library's snapshots. Without it the shipped sample serves.
-"""
-
+import argparse
 import sys
 from pathlib import Path
 
@@ -13,61 +9,76 @@ import numpy as np
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests/support"))
 
 from box_day import table
-from box_runs import LADDER, set_of
 from matplotlib.figure import Figure
 from section_runs import Library, burst, evaporation
 from shared_data import SAMPLE
 
 import ccnquad as cq
-from ccnquad.validation.metrics import SUPERSATURATIONS, fraction_error
+from ccnquad.validation.library_day import SIX_SPECIES
+from ccnquad.validation.metrics import fraction_error
 
-LAYOUTS = {name: cq.Layout.load(name) for name in ("small", "standard", "large")}
+LAYOUTS = {name: cq.Layout.load(name) for name in ("compact", "small", "standard", "large")}
+LACKS = {"soot": ["dst", "ncl"], "coarse": ["bc"], "fine": ["dst", "ncl"]}
 # Each count of bins gets the best of these ranges of edges, in m.
-BIN_RANGES = ((1e-8, 5e-7), (1.5e-8, 3e-7), (2e-8, 5e-7))
-NOISE_SEEDS = range(5)
-COLUMNS = ["Fraction error, mean", "Largest", "CCN error, median", "p95", "Number, within"]
+BIN_COUNTS, BIN_RANGES = (5, 12, 20, 36), ((1e-8, 5e-7), (1.5e-8, 3e-7), (2e-8, 5e-7), (4e-8, 2e-7))
+# Tracers, and the median and p95 of the CCN error. Measured apart, with E3SM's box model on 20 other such days:
+# mam4-jax takes gases and lets organics evaporate, so it cannot be given the amounts that condense in these runs.
+MAM4 = 18, 40, 90
 
 
-def summary(errors):
-    fraction, ccn, number = errors
-    percents = np.median(ccn), np.percentile(ccn, 95), np.abs(number).max()
-    return [fraction.mean(), f"{fraction.max():.3f}", *(f"{100 * value:.1f} %" for value in percents)]
+def percents(errors):
+    return 100 * np.percentile(errors[1], [50, 95])
 
 
-def against_tracers(library):
-    """Rows of kind, parts and errors."""
-    rows = [("Sections", len(layout), library.errors(library.spectra(layout))) for layout in LAYOUTS.values()]
-    for count in map(len, LAYOUTS.values()):
-        tries = [
-            library.errors(library.spectra_of_bins(np.geomspace(*ends, count - 1))) for ends in BIN_RANGES
+def pair(errors):
+    return "{:.1f} / {:.1f}".format(*percents(errors))
+
+
+def against_tracers(title, runs):
+    """Print a table, and give each state's tracers and errors."""
+    rows, noisy = {}, {}
+    presets = [(name, layout, {}) for name, layout in LAYOUTS.items()]
+    for name, layout, lacks in [("compact, lacking", LAYOUTS["compact"], LACKS), *presets]:
+        tracers = len(cq.Sections(layout, SIX_SPECIES, lacks=lacks).tracer_names)
+        clean, noisy[name] = (
+            runs.errors(runs.spectra(layout, species=SIX_SPECIES, lacks=lacks, noise=noise))
+            for noise in (0, 0.01)
+        )
+        rows[name] = tracers, clean
+    for count in BIN_COUNTS:
+        tries = [runs.errors(runs.spectra_of_bins(np.geomspace(*ends, count - 1))) for ends in BIN_RANGES]
+        rows[f"{count} size bins"] = (
+            count * (1 + len(SIX_SPECIES)),
+            min(tries, key=lambda errors: errors[1].mean()),
+        )
+    cells = [
+        [
+            name,
+            tracers,
+            pair(errors),
+            pair(noisy[name]) if name in noisy else "",
+            errors[0].mean(),
+            abs(errors[2]).max(),
         ]
-        rows.append(("Size bins", count, min(tries, key=lambda errors: errors[0].mean())))
-    for moment_set in map(set_of, LADDER[1:4]):
-        rows.append(("Points", len(moment_set), library.errors(library.spectra_of_points(moment_set))))
-    cells = [[kind, parts, 3 * parts, *summary(errors)] for kind, parts, errors in rows]
-    table(
-        "Against PartMC, at steps of 1800 s", ["State", "Parts", "Numbers, with two species", *COLUMNS], cells
-    )
+        for name, (tracers, errors) in rows.items()
+    ]
+    columns = ["State", "Tracers", "CCN error", "With 1 % noise", "Fraction error, mean", "Number, within"]
+    table(f"{len(runs.names)} {title}, at steps of 1800 s", columns, cells)
     return rows
 
 
-def against_step(library):
-    layout, rows = LAYOUTS["standard"], []
+def against_step(runs):
+    rows = []
     for step in (1800.0, 600.0, 60.0):
-        noisy = [
-            library.errors(library.spectra(layout, step=step, noise=0.01, seed=s))[0] for s in NOISE_SEEDS
-        ]
-        points = library.spectra_of_points(cq.MomentSet.load("dynamic"), step, lumps=False)
-        steady = library.errors(library.spectra(layout, step=step, lumps=False), points)[0]
-        rows.append(
-            [
-                f"{step:g}",
-                *summary(library.errors(library.spectra(layout, step=step))),
-                np.mean(noisy),
-                steady.mean(),
-            ]
-        )
-    table("`standard`", ["Step (s)", *COLUMNS, "With 1 % noise", "From points, condensing each step"], rows)
+        points = runs.spectra_of_points(cq.MomentSet.load("dynamic"), step, lumps=False)
+        row = [f"{step:g}"]
+        for layout in LAYOUTS["compact"], LAYOUTS["standard"]:
+            row.append(pair(runs.errors(runs.spectra(layout, step=step, species=SIX_SPECIES))))
+            row.append(pair(runs.errors(runs.spectra(layout, step=step, lumps=False), points)))
+        rows.append(row)
+    steady = "From points, condensing each step"
+    table("CCN error against the step", ["Step (s)", "compact", steady, "standard", steady], rows)
+    print("The points of `dynamic`:", pair(runs.errors(runs.spectra_of_points(cq.MomentSet.load("dynamic")))))
 
 
 def days_of_growth():
@@ -88,32 +99,54 @@ def days_of_growth():
     )
 
 
-def plot(rows, path):
-    figure = Figure(figsize=(9, 3.6), layout="constrained")
-    ladder, bursts = figure.subplots(1, 2)
-    for kind in dict.fromkeys(row[0] for row in rows):
-        parts, errors = zip(
-            *((3 * n, found[0].mean()) for name, n, found in rows if name == kind), strict=True
+def plot(rows, title, path):
+    figure = Figure(figsize=(7.5, 4.2), layout="constrained")
+    axes = figure.subplots()
+    found = {name: (tracers, *percents(errors)) for name, (tracers, errors) in rows.items()}
+    kinds = {
+        "Sections": [found[name] for name in found if "bins" not in name],
+        "Size bins": [found[name] for name in found if "bins" in name],
+        "MAM4, measured apart": [MAM4],
+    }
+    for label, states in kinds.items():
+        tracers, median, p95 = np.transpose(states)
+        axes.errorbar(
+            tracers, median, [0 * p95, p95 - median], fmt="o-", elinewidth=0.8, capsize=3, label=label
         )
-        ladder.plot(parts, errors, "o-", label=f"{kind} (no tracers)" if kind == "Points" else kind)
-    ladder.set(xlabel="Numbers in a cell, with two species", ylabel="Mean fraction error", ylim=0)
-    ladder.set_title("The library's days, against PartMC")
-    for colour, hours in (("C3", 12), ("C4", 3)):
-        in_sections, in_points = burst(LAYOUTS["standard"], hours)[:, -1]
-        bursts.semilogx(SUPERSATURATIONS, in_sections, colour, label=f"nucleation for {hours} h")
-        bursts.plot(SUPERSATURATIONS, in_points, f"{colour}o", fillstyle="none", markersize=4)
-    bursts.set(xlabel="Supersaturation (%)", ylabel="Activated fraction", xlim=(0.2, 10))
-    bursts.set_title("Sections (lines) and all points (circles)")
-    for axes in figure.axes:
-        axes.legend(frameon=False)
+    for name in LAYOUTS:
+        axes.annotate(name, found[name][:2], (0, -14), textcoords="offset points", ha="center")
+    axes.set(xscale="log", yscale="log", ylim=(2, 110), title=title)
+    axes.set(xlabel="Tracers, with six species", ylabel="CCN error (%): median, and up to p95")
+    for axis, ticks in (axes.xaxis, [18, 32, 50, 84, 140, 252]), (axes.yaxis, [2, 5, 10, 20, 50, 100]):
+        axis.set_ticks(ticks, map(str, ticks))
+        axis.set_ticks([], minor=True)
+    axes.legend(frameon=False)
     figure.savefig(path, dpi=100)
 
 
-if __name__ == "__main__":
-    runs = Library(Path(sys.argv[1]) if len(sys.argv) > 1 else SAMPLE)
-    print(f"{len(runs.names)} runs")
-    ladder = against_tracers(runs)
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "library", type=Path, nargs="?", default=SAMPLE, help="the benchmark runs (default: the sample)"
+    )
+    parser.add_argument("plot", type=Path, nargs="?", help="the file for the plot")
+    parser.add_argument(
+        "--new", type=Path, help="a folder of runs with other seeds, which the plot then shows"
+    )
+    args = parser.parse_args()
+    runs, title = Library(args.library), "benchmark runs"
+    rows = against_tracers(title, runs)
     against_step(runs)
     days_of_growth()
-    if len(sys.argv) > 2:
-        plot(ladder, sys.argv[2])
+    if args.new:
+        runs, title = (
+            Library(args.new, sorted({file.stem[:-4] for file in args.new.glob("*h.nc")})),
+            "new runs",
+        )
+        rows = against_tracers(title, runs)
+    if args.plot:
+        plot(rows, f"A day of each of {len(runs.names)} {title}, against PartMC", args.plot)
+
+
+if __name__ == "__main__":
+    main()

@@ -17,10 +17,10 @@ contains
 
     select case (name)
     case ("compact")
-      allocate (kappa_edges, source=[real(dp) :: 0.0466_dp])
+      allocate (kappa_edges, source=[real(dp) :: 0.0533_dp])
       allocate (edge_counts, source=[integer :: 3, 9])
-      allocate (supersaturation_edges, source=[real(dp) :: 0.148_dp, 0.496_dp, 1.55_dp, 0.0099_dp, 0.0597_dp, &
-                0.0842_dp, 0.194_dp, 0.307_dp, 0.497_dp, 1.03_dp, 2.21_dp, 4.73_dp])
+      allocate (supersaturation_edges, source=[real(dp) :: 0.131_dp, 0.467_dp, 1.5_dp, 0.0099_dp, 0.0585_dp, &
+                0.0827_dp, 0.228_dp, 0.298_dp, 0.454_dp, 0.977_dp, 1.95_dp, 3.91_dp])
       allocate (group_sizes, source=[integer :: 4, 2, 8])
       allocate (group_names, source=[character(len=16) :: "soot", "coarse", "fine"])
     case ("large")

@@ -90,7 +90,7 @@ contains
         end do
       end do
     end do
-    if (wetness(air%humidity) > 0) call add_water(scheme, air, sizes, pairs, place, diameter, density)
+    if (wetness(air%humidity) > 0) call add_water(scheme, air, sizes, pairs, place, diameter(:n), density(:n))
     call brownian_motion(n, diameter, air%temperature, air%pressure, density, moves)
     call fill_kernel(n, moves, kernel)
     step = left
@@ -120,7 +120,7 @@ contains
     type(section_sizes), intent(in) :: sizes
     type(point_pairs), intent(in) :: pairs
     integer, intent(in) :: place(2, sizes%count)
-    real(dp), dimension(2*sizes%count), intent(inout) :: diameter, density
+    real(dp), dimension(:), intent(inout), contiguous :: diameter, density
     real(dp) :: factor(ccnq_max_sections, 2), ranked(max_colliders)
     integer :: i
 

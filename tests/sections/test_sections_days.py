@@ -109,7 +109,6 @@ def test_compact_carries_a_narrow_mode_into_empty_sections_in_short_steps():
     box = TwinBox(cq.Layout.load("compact"), [(1e10, 1e-8, 1.2, (1, 0, 0)), (2e8, 2e-7, 1.3, (1, 0, 0))])
     for _ in range(1000):
         box.condense("sulfate", 5e-12)
-        box.q = box.scheme.unpack(box.scheme.pack(box.q))
     in_sections, in_points = (SUPERSATURATIONS[np.searchsorted(each, 0.5)] for each in box.fractions())
     assert in_points < 0.7
     assert in_sections == pytest.approx(in_points, rel=0.5)

@@ -127,19 +127,27 @@ def test_mass_that_has_lost_its_number_becomes_particles_of_its_sections_sizes(s
     assert scheme.misplaced_share(tracers) == pytest.approx(1)
 
 
+def error_at_front(scheme, q, share):
+    """The largest CCN error beside the mixture of the two kinds of air."""
+    mixture = np.multiply.outer(1 - share, state(scheme, CLEAN)) + np.multiply.outer(
+        share, state(scheme, POLLUTED)
+    )
+    return ccn_error(*(scheme.ccn(each, CCN_SUPERSATURATIONS, 285.0) for each in (q, mixture))).max()
+
+
 def test_ccn_at_a_front_under_weno_are_those_of_the_mixture(scheme):
-    clean, polluted = state(scheme, CLEAN), state(scheme, POLLUTED)
-    tracers, share = front(scheme.pack(clean), scheme.pack(polluted))
-    mixture = np.multiply.outer(1 - share, clean) + np.multiply.outer(share, polluted)
-    found, expected = (scheme.ccn(q, CCN_SUPERSATURATIONS, 285.0) for q in (scheme.unpack(tracers), mixture))
-    print(f"{scheme.layout.name}: {100 * ccn_error(found, expected).max():.2f} %")
-    assert ccn_error(found, expected).max() < 0.05
+    tracers, share = front(*(scheme.pack(state(scheme, modes)) for modes in (CLEAN, POLLUTED)))
+    error = error_at_front(scheme, scheme.unpack(tracers), share)
+    print(f"{scheme.layout.name}: {100 * error:.2f} %")
+    assert error < 0.05
     assert scheme.misplaced_share(tracers).max() < 0.01
 
 
 def test_misplaced_share_shows_a_host_that_advects_kilograms():
     scheme = cq.Sections.load("small", SIX_SPECIES)
-    q, _ = front(state(scheme, CLEAN), state(scheme, POLLUTED))
+    q, share = front(state(scheme, CLEAN), state(scheme, POLLUTED))
+    print(f"small in kilograms: {100 * error_at_front(scheme, q, share):.0f} %")
+    assert error_at_front(scheme, q, share) > 0.2
     assert scheme.misplaced_share(scheme.pack(q)).max() > 0.2
 
 

@@ -1,4 +1,4 @@
-"""Days on which sections are judged: the library's against PartMC, and days of growth against uncompressed points."""
+"""Days on which sections are judged: the benchmark runs, and days of growth against uncompressed points."""
 
 from itertools import pairwise
 
@@ -116,6 +116,8 @@ class TwinBox:
     def condense(self, name, mass):
         """A particle that runs out leaves the rest of its share to the others."""
         self.q = self.scheme.condense(self.q, {name: mass})
+        if self.scheme.layout.groups:
+            self.q = self.scheme.unpack(self.scheme.pack(self.q))
         held, rate = self.volumes[:, list(SPECIES).index(name)], uptake(self.diameter)
         left, active = mass / SPECIES[name].density, np.ones(held.size, bool)
         while (spent := active & (held + (gain := left * rate / (self.number @ (rate * active))) < 0)).any():

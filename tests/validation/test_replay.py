@@ -142,3 +142,11 @@ def test_sections_follow_a_day_of_mosaic(day, limits):
     scheme = cq.Sections.load("standard", run.composition)
     assert np.less(median_and_p95(replay(run, scheme).ccn_error), limits).all()
     assert median_and_p95(replay(run, scheme, by_uptake=True).ccn_error)[0] > 1.5 * limits[0]
+
+
+@pytest.mark.skipif(not MOSAIC.is_dir(), reason="needs the MOSAIC days")
+@pytest.mark.parametrize("day", ["data", "data_new"])
+def test_compact_follows_a_day_of_mosaic_when_packed_between_steps(day):
+    run = read_run(sorted((MOSAIC / day).glob("*.nc")))
+    scheme = cq.Sections.load("compact", run.composition)
+    assert median_and_p95(replay(run, scheme).ccn_error)[0] < 0.15
