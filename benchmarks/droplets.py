@@ -3,7 +3,8 @@
 usage: droplets.py [CASES [FIGURE.png]]
 
 Prints errors against pyrcel's stored runs, against the stiff parcel model of the tests on CASES random cases
-(120 by default, a few minutes) and on half as many among droplets, and of droplets from moments against those from all the particles.
+(120 by default, a few minutes) and on half as many among droplets, and
+of droplets from moments against those from all the particles.
 """
 
 import sys
@@ -21,7 +22,7 @@ import parcel_oracle  # noqa: E402
 from activation_cases import KINDS, PYRCEL, cloudy_cases, of_modes, on_pyrcel_case, random_cases  # noqa: E402
 from shared_data import DATA, SAMPLE  # noqa: E402
 
-SEED = 21  # which no constant was fitted to
+SEED = 21
 STYLES = {"ccnquad": ("#0072B2", "o"), "MBN": ("#009E73", "s"), "ARG": ("#D55E00", "^")}
 
 

@@ -64,7 +64,7 @@ def section_state(scheme, population):
 def write_cells(cells, path):
     """Write what cell_cost.f90 reads, and return the cells' pressures and updrafts."""
     random = np.random.default_rng(1)
-    pressure, updraft = random.uniform(6e4, 1e5, len(cells)), 10 ** random.uniform(-1, 0.7, len(cells))
+    pressure, updraft = random.uniform(6e4, 1e5, len(cells)), 0.01 * 300 ** random.random(len(cells))
     sets = [cq.MomentSet.load(name) for name in ("spectrum", "ccn8", "ccn10")]
     compact = cq.Sections.load("compact", SPECIES)
     scheme, rows = cq.Sections.load("standard", SPECIES), []

@@ -1,7 +1,7 @@
 """Fits the constants of activation whose comments begin with "fitted", and prints them. It takes about a minute.
 
-The truth is the same ascent in real64, with ten times the particles and twenty times the steps, where those constants no
-longer matter. The first guess is fitted for the least error, and then the ascent for the least error and steps.
+The truth is the same ascent in real64, with 160 particles and some hundred steps, where those constants
+no longer matter. The first guess is fitted for the least error, and then the ascent for the least error and steps.
 Neither sees pyrcel or the stiff parcel of the tests.
 """
 
@@ -21,10 +21,11 @@ from ccnquad._support.checks import FloatArray
 from ccnquad.validation.mode_families import FAMILIES, mixtures
 
 ROOT = Path(__file__).resolve().parents[1]
-MODULES = "base limits math screen rough single kohler air_parcel ascent parcel_aerosol sink_quadrature expected_peak peak"
+MODULES = """base limits math screen rough single kohler air_parcel
+    ascent_particles ascent parcel_aerosol sink_quadrature expected_peak peak"""
 FITTED = re.compile(r"real\(sp\), parameter :: (\w+)(\(0:panels\))? = (\[[^]]*\]|\S+) *!< fitted")
 SEED, CASES = 5, 4000
-STEP_COST = 0.001  # the error, as a fraction, that is as bad as one step more
+STEP_COST = 0.0022  # the error, as a fraction, that is as bad as one step more
 DRIFT_COST = 0.001  # and as a constant that changes by the factor e; this holds those that hardly matter
 
 # Changes to the source, as regular expressions.
@@ -37,13 +38,15 @@ TUNABLE = {
 }
 FINE = {
     r"particle_count = \d+": "particle_count = 160",
+    r"approach = \S+": "approach = 0.04",
     r"most_steps = \d+": "most_steps = 20000",
     r"usual_edge\(0:panels\) = \[[^]]*\]": "usual_edge(0:panels) = 0",
     r"misses\(2\) = \[.*?]": "misses(2) = [1.1, 1.2]",
     r"multiples\(2\) = \[.*?]": "multiples(2) = [1.3, 1.5]",
-    r"multiple\(k\) = 1 .*\n.*": "multiple(k) = sum(at%sums(k:46*lanes:lanes, 0))/(sum(at%sums(k:42*lanes:lanes, 0)) + fewest)",
+    r"multiple\(k\) = 1 .*\n.*": (
+        "multiple(k) = sum(at%sums(k:46*lanes:lanes, 0))&\n/(sum(at%sums(k:42*lanes:lanes, 0)) + fewest)"
+    ),
     r"merge\(1, (8\*\(\(n \+ 7\)/8\)), n == 1\)": r"\1",
-    r"if \(n == 1\) then": "if (.false.) then",
     r"(?s)module ccnq_single\n.*": """module ccnq_single
       use ccnq_base, only: sp => dp, pi
     contains
@@ -56,7 +59,7 @@ FINE = {
 }
 FINE_CONSTANTS = {
     "usual_edge": 0.5 * np.sinh(np.linspace(-3.7, 3.0, 81)),
-    **{"rise": 0.006, "approach": 0.04, "stalled_rise": 0.5, "stretch": 1.3, "unzoom": 1, "zoom_step": 0.5},
+    **{"rise": 0.006, "early_rise": 0, "stalled_rise": 0.5, "stretch": 1.3, "unzoom": 1, "zoom_step": 0.5},
     **{"ramp_offset": 0.3, "ramp_steps": 0.75, "narrowest_ramp": 0.002, "push": 0.1, "damping": 7},
     **{"onward": 1, "growth_bias": 1, "forgetting": 3},
 }
@@ -76,7 +79,7 @@ class Solver:
                 raise SystemExit(f"the source no longer holds {pattern!r}")
             texts = changed
         (folder / "solver.f90").write_text("".join(texts))
-        flags = ["-O2", "-march=native", "-shared", "-fPIC", "-ffree-line-length-none", "-o", "solver.so"]
+        flags = ["-O2", "-w", "-shared", "-fPIC", "-ffree-line-length-none", "-o", "solver.so"]
         sources = ["solver.f90", Path(__file__).with_suffix(".f90")]
         subprocess.run([os.environ.get("FC", "gfortran"), *flags, *sources], cwd=folder, check=True)
         self.library = ctypes.CDLL(str(folder / "solver.so"))
@@ -144,7 +147,8 @@ def fit(solver: Solver, names: list[str], residuals: Callable[[], FloatArray], r
 
     The residuals ripple on a small scale, so this is Levenberg and Marquardt's method with wide differences.
     """
-    places = [solver.constant(name) for name in names]
+    # The outermost edges stay, since they guard against rare cases.
+    places = [place[1:-1] if place.size > 1 else place for place in map(solver.constant, names)]
     first = np.concatenate(places).astype(float)
 
     def trial(x: FloatArray) -> FloatArray:
@@ -175,7 +179,7 @@ def fit_all(solver: Solver, modes: FloatArray, air: FloatArray, truth: FloatArra
     def shaped(error: FloatArray, large: float) -> FloatArray:
         """Errors beyond `large` count more than by their squares."""
         return (
-            np.clip(error, -8 * large, 8 * large)
+            np.clip(error, -20 * large, 20 * large)
             * (1 + np.minimum((error / large) ** 2, 25)) ** 0.25
             / np.sqrt(error.size)
         )

@@ -1,4 +1,4 @@
-!> Where the calls go in a scheme laid out as CAM's MAM4 is.
+!> Where the calls go in a scheme laid out as MAM4 is in CAM and E3SM.
 module modal_scheme
   use, intrinsic :: iso_fortran_env, only: r8 => real64
   use ccnquad, only: ccnq_air, ccnq_constants, ccnq_mix_species, ccnq_ccn_from_modes, ccnq_activate_modes
@@ -8,7 +8,7 @@ module modal_scheme
 
   integer, parameter, public :: pcols = 16, pver = 4, nmodes = 4, nspecies = 3
   real(r8), parameter :: pi = acos(-1.0_r8)
-  ! Accumulation, Aitken, coarse and primary carbon.
+  ! Accumulation, Aitken, coarse and primary carbon, with E3SM's widths and limits.
   real(r8), parameter :: sigma(nmodes) = [1.8_r8, 1.6_r8, 1.8_r8, 1.6_r8]
   real(r8), parameter :: smallest(nmodes) = [53.5e-9_r8, 8.7e-9_r8, 1.0e-6_r8, 10.0e-9_r8]  ! median diameter, m
   real(r8), parameter :: largest(nmodes) = [440.0e-9_r8, 52.0e-9_r8, 4.0e-6_r8, 100.0e-9_r8]
@@ -31,9 +31,9 @@ module modal_scheme
 
 contains
 
-  subroutine load_modes(ncol, interstitial, cloud_borne, air_density, aerosol, status)
+  subroutine load_modes(ncol, q, air_density, aerosol, status)
     integer, intent(in) :: ncol
-    type(tracers), intent(in) :: interstitial, cloud_borne
+    type(tracers), intent(in) :: q
     real(r8), intent(in) :: air_density(pcols, pver)  ! kg m-3
     type(modes), intent(inout) :: aerosol
     integer, intent(inout) :: status(pcols, pver)
@@ -43,13 +43,12 @@ contains
     do m = 1, nmodes
       cubes = 0
       do l = 1, nspecies
-        mass(:ncol, :, m, l) = max(interstitial%mass(:ncol, :, m, l) + cloud_borne%mass(:ncol, :, m, l), 0.0_r8) &
-                               *air_density(:ncol, :)
+        mass(:ncol, :, m, l) = max(q%mass(:ncol, :, m, l), 0.0_r8)*air_density(:ncol, :)
         cubes = cubes + mass(:ncol, :, m, l)/density(l)
       end do
       ! This is number times the cube of the median, so the limits on the median are limits on number.
       cubes = cubes*6/pi*exp(-4.5_r8*log(sigma(m))**2)
-      number = (interstitial%number(:ncol, :, m) + cloud_borne%number(:ncol, :, m))*air_density(:ncol, :)
+      number = q%number(:ncol, :, m)*air_density(:ncol, :)
       aerosol%number(:ncol, :, m) = min(max(number, cubes/largest(m)**3), cubes/smallest(m)**3)
     end do
     call ccnq_mix_species(ncol, aerosol%number, mass, density, species_kappa, aerosol%median, aerosol%kappa, status, sigma)
@@ -92,7 +91,7 @@ program modal_host
   use modal_scheme, only: tracers, modes, load_modes, diagnose_ccn, activate, pcols, pver, nmodes
   implicit none
   integer, parameter :: ncol = 2
-  type(tracers) :: interstitial, cloud_borne
+  type(tracers) :: interstitial, cloud_borne, both
   type(modes) :: aerosol
   real(r8), dimension(pcols, pver) :: temperature, pressure, air_density, wbar, sigw, droplets, flux_fullact
   real(r8), dimension(pcols, pver, nmodes) :: fn, fm, fluxn, fluxm
@@ -118,9 +117,12 @@ program modal_host
   interstitial%number(:, :, 4) = 2.0e8_r8
   interstitial%mass(:, :, 4, 2) = 6.0e-11_r8
 
-  call load_modes(ncol, interstitial, cloud_borne, air_density, aerosol, status)
+  both = tracers(interstitial%number + cloud_borne%number, interstitial%mass + cloud_borne%mass)
+  call load_modes(ncol, both, air_density, aerosol, status)
   call check()
   call diagnose_ccn(ncol, aerosol, temperature, ccn, status)
+  call check()
+  call load_modes(ncol, interstitial, air_density, aerosol, status)
   call check()
   call activate(ncol, aerosol, wbar, sigw, temperature, pressure, droplets, fn, fm, fluxn, fluxm, flux_fullact, status)
   call check()

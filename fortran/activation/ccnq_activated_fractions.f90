@@ -29,16 +29,22 @@ module ccnq_activated_fractions
 contains
 
   !> Fills in the logarithms of modes or bins, given one over the Kelvin diameter of each.
-  pure recursive subroutine measure_classes(c, per_kelvin)
+  pure recursive subroutine measure_classes(c, per_kelvin, widths)
     type(size_classes), intent(inout) :: c
     real(dp), intent(in) :: per_kelvin(c%n)
+    integer, intent(in) :: widths  !< c%n, or 1 if all have the first
     real(dp), parameter :: narrowest = 1.0e-12_dp
     real(dp) :: ratio(block_size)
+    integer :: i
 
-    ratio(:c%n) = c%diameter(:c%n)*per_kelvin
+    !GCC$ vector
+    do i = 1, c%n
+      ratio(i) = c%diameter(i)*per_kelvin(i)
+    end do
     call vector_log(c%n, ratio, c%log_diameter)
-    call vector_log(c%n, c%width, c%log_width)
-    c%log_width(:c%n) = max(c%log_width(:c%n), narrowest)
+    call vector_log(widths, c%width, c%log_width)
+    c%log_width(:widths) = max(c%log_width(:widths), narrowest)
+    if (widths == 1) c%log_width = c%log_width(1)
   end subroutine measure_classes
 
   pure recursive subroutine add_classes(aerosol, c)

@@ -13,6 +13,7 @@ module ccnq_activation
   real(dp), parameter, public :: fastest_updraft = 1000, spread_limits(2) = [0.0_dp, fastest_updraft]  ! m s-1
   real(dp), parameter, public :: any_updraft(2) = [0.0_dp, fastest_updraft], updraft_limits(2) = [-fastest_updraft, fastest_updraft]
   integer, parameter, public :: most_updrafts = 16
+  integer, parameter :: same_cell(4) = 1
 
   !> A quadrature over the updrafts in a cell. Downdrafts have no part in it, so the shares may add up to less than 1.
   type, public :: updraft_peaks
@@ -32,32 +33,13 @@ module ccnq_activation
 
 contains
 
-  !> In percent, for a few updrafts.
-  pure recursive subroutine peaks_of_one_aerosol(n, p, aerosol, updraft, peak)
-    integer, intent(in) :: n
-    type(parcel), intent(in) :: p
-    type(parcel_aerosol), intent(in) :: aerosol
-    real(dp), intent(in) :: updraft(n)
-    real(dp), intent(out) :: peak(n)
-    integer, parameter :: same_cell(most_updrafts) = 1
-    type(parcel) :: air(1)
-    type(parcel_aerosol) :: finished(1)
-
-    peak = 0
-    if (all(updraft <= 0)) return
-    air(1) = p
-    finished(1) = aerosol
-    call aerosol_finish(1, finished)
-    call find_peaks(n, same_cell, air, finished, updraft, peak)
-  end subroutine peaks_of_one_aerosol
-
   !> The peaks for updrafts of this mean and standard deviation that lie within `range`, which a spread of zero ignores.
   !>
   !> The rule is Gauss-Legendre in the square root of the distance from the lowest updraft, since droplet number
   !> starts as a fractional power of it. Four parcels are lifted, and ln peak is a cubic in ln w between them.
   pure recursive subroutine spread_peaks(p, aerosol, mean, spread, range, peaks)
-    type(parcel), intent(in) :: p
-    type(parcel_aerosol), intent(in) :: aerosol
+    type(parcel), intent(in) :: p(1)
+    type(parcel_aerosol), intent(inout) :: aerosol(1)  !< is finished here
     real(dp), intent(in) :: mean, spread, range(2)
     type(updraft_peaks), intent(out) :: peaks
     real(dp), parameter :: reach = 4.5_dp  ! standard deviations, which leave out 3e-6 on each side
@@ -66,6 +48,7 @@ contains
     real(dp), parameter :: weight(most_updrafts) = node*[legendre_share(8:1:-1), legendre_share]
     real(dp) :: ends(2), z(most_updrafts), tail(most_updrafts), density(most_updrafts), probability
 
+    call aerosol_finish(1, aerosol)
     peaks%n = 1
     peaks%updraft(1) = max(mean, 0.0_dp)
     peaks%share(1) = 1
@@ -80,7 +63,7 @@ contains
       if (ends(2) - ends(1) > 1.0e-4_dp*ends(2) + 1.0e-12_dp) peaks%n = most_updrafts
     end if
     if (peaks%n == 1) then
-      call peaks_of_one_aerosol(1, p, aerosol, peaks%updraft, peaks%peak)
+      call find_peaks(1, same_cell, p, aerosol, peaks%updraft, peaks%peak)
       return
     end if
     peaks%updraft = ends(1) + (ends(2) - ends(1))*node**2
@@ -91,8 +74,8 @@ contains
   end subroutine spread_peaks
 
   pure recursive subroutine interpolate_peaks(p, aerosol, updraft, peak)
-    type(parcel), intent(in) :: p
-    type(parcel_aerosol), intent(in) :: aerosol
+    type(parcel), intent(in) :: p(1)
+    type(parcel_aerosol), intent(in) :: aerosol(1)
     real(dp), intent(in) :: updraft(most_updrafts)
     real(dp), intent(out) :: peak(most_updrafts)
     integer, parameter :: lifted(4) = [4, 7, 10, 13]
@@ -100,7 +83,7 @@ contains
     integer :: i
 
     y = updraft(lifted)
-    call peaks_of_one_aerosol(4, p, aerosol, y, x)
+    call find_peaks(4, same_cell, p, aerosol, y, x)
     peak = 0
     if (all(x <= 0)) return
     x = max(x, 1.0e-3_dp*maxval(x))

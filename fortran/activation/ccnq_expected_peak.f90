@@ -2,7 +2,7 @@
 !> and whether a crowd of like particles is near it.
 module ccnq_expected_peak
   use ccnq_air_parcel, only: parcel
-  use ccnq_ascent, only: most_parcels
+  use ccnq_ascent_particles, only: most_parcels
   use ccnq_base, only: dp
   use ccnq_parcel_aerosol, only: parcel_aerosol, rungs, rung_y, rung_spacing
   use ccnq_single, only: sp, single_exp, single_log
@@ -13,6 +13,7 @@ module ccnq_expected_peak
   !> As fractions. The ascent ends at the highest if the particles are too few to stop it.
   real(sp), parameter, public :: lowest_expected = 1.0e-7_sp, highest_peak = 3
 
+  ! scripts/fit_activation.py gives these.
   real(sp), parameter :: growth_time = 3.04_sp  !< fitted: how long droplets have grown at the peak, over S
   real(sp), parameter :: youth = 1.07_sp  !< fitted: how much shorter that is if all have only just activated
   real(sp), parameter :: coarse_radius = 1.42_sp  !< fitted: the radius of coarse particles over S_c**(-2/3) S**(-1/3)
@@ -37,7 +38,7 @@ contains
       sink(:, k) = sink_on_rungs(p(cell(k)), aerosols(cell(k)), growth(k))
     end do
     do k = 1, n
-      above(k) = 2 + count(sink(2:rungs - 1, k) < 1)
+      above(k) = min(max(1 + sum(merge(1, 0, sink(:, k) < 1)), 2), rungs)
       pair(:, k) = sink(above(k) - 1:above(k), k)
     end do
     call single_log(2*n, pair)

@@ -25,10 +25,19 @@ module ccnq_parcel_aerosol
 
   !> Narrower modes are widened to this ln sigma, to keep the arithmetic of the quadrature sound.
   real(dp), parameter :: narrowest_mode = 1.0e-3_dp
-  !> Modes with a smaller ln sigma, and bins narrower in y, count more and more as particles of one size.
-  real(dp), parameter :: crowd_log_sigma = 0.2_dp, crowd_bin_width = 0.3_dp
+  !> By this much, ln D of activation is below both its dilute and its insoluble limit where they cross.
+  real(sp), parameter :: corner = 0.33_sp
+
+  ! A crowd is many like particles, which hold the peak nearly still while the updraft rises. ccnq_peak treats it with care.
+  ! These limits are a little wider than where droplet number was seen to dip without that.
+  !> Modes and bins that are narrower than this in y count more and more as particles of one size.
+  real(dp), parameter :: crowd_width = 0.4_dp
+  !> One over the fewest (m-3) that can hold back a parcel at 0.01 m/s. Small particles grow fast once they activate.
+  real(sp), parameter :: per_fewest(rungs) = (1 + (exp(rung_y)/5.0e-4_sp)**2)/2.0e7_sp
   !> Those are a crowd from the first share of the CCN about them, and fully so from the second.
   real(sp), parameter :: crowd_shares(2) = [0.1_sp, 0.5_sp]
+  !> So is the edge of a bin or section, by the factor by which CCN rise from one rung to the next.
+  real(sp), parameter :: edge_multiples(2) = [20.0_sp, 60.0_sp]
 
   !> Call aerosol_start, add to it, and call aerosol_finish.
   type, public :: parcel_aerosol
@@ -66,7 +75,7 @@ contains
   pure recursive subroutine aerosol_add_mode(aerosol, number, log_median, log_sigma, kappa)
     type(parcel_aerosol), intent(inout) :: aerosol
     real(dp), intent(in) :: number, log_median, log_sigma, kappa
-    real(dp) :: log_saturation(1)
+    real(dp) :: log_solute, y(3)
     integer :: m
 
     if (number < negligible) return
@@ -77,19 +86,28 @@ contains
     aerosol%per_log_sigma(m) = 1/real(max(log_sigma, narrowest_mode), sp)
     aerosol%kappa(m) = real(max(kappa, 1.0e-30_dp), sp)
     aerosol%total = aerosol%total + number
-    if (log_sigma >= crowd_log_sigma) return
-    call log_critical_saturation(1, 1.0_dp, [exp(log_median)], [kappa], log_saturation)
-    call add_crowd(aerosol, log(log_saturation(1)), number*(1 - log_sigma/crowd_log_sigma))
+    if (log_sigma >= crowd_width) return
+    ! The inverse of the lines in count_modes. dy/d ln D goes from -3/2 on the first to -1 on the second.
+    log_solute = log(6.75_dp*aerosol%kappa(m))
+    y = [-1.5_dp*log_median - log_solute/2, -log_median, -1.2_dp*(log_median + log_solute/6 + corner)]
+    call add_crowd(aerosol, minval(y), log_sigma*min(max(1.25_dp + (y(2) - y(1))/8, 1.0_dp), 1.5_dp), number)
   end subroutine aerosol_add_mode
 
-  !> Notes particles of one size on the rungs about them.
-  pure recursive subroutine add_crowd(aerosol, y, number)
+  !> Notes like particles, of this width in y, on the rungs about them.
+  pure recursive subroutine add_crowd(aerosol, y, width, number)
     type(parcel_aerosol), intent(inout) :: aerosol
-    real(dp), intent(in) :: y, number
+    real(dp), intent(in) :: y, width, number
+    real(dp) :: place, alike
+    integer :: i
 
+    place = min(max((y - lowest_rung)*(1/rung_spacing) + 1, 1.0_dp), real(rungs, dp))
+    i = min(int(place), rungs - 1)
+    alike = number*(1 - width*(1/crowd_width))
+    if (alike*per_fewest(i + 1) <= 1) return
     if (.not. aerosol%crowded) aerosol%crowd = 0
     aerosol%crowded = .true.
-    aerosol%crowd = max(aerosol%crowd, number*min(1.5_dp - abs(rung_y - y)*(1/rung_spacing), 1.0_dp))
+    aerosol%crowd(i) = max(aerosol%crowd(i), alike*min(2*(i + 1 - place), 1.0_dp))
+    aerosol%crowd(i + 1) = max(aerosol%crowd(i + 1), alike*min(2*(place - i), 1.0_dp))
   end subroutine add_crowd
 
   !> Counts up to most_parcels aerosols on the rungs.
@@ -131,15 +149,33 @@ contains
     do i = 1, n
       associate (a => aerosols(i))
         a%swelling = half_step + (half_step**3 - half_step)*a%swelling/a%ccn
-        if (a%crowded) then
-          a%crowding = real(a%crowd/max(a%total, negligible), sp)/[a%ccn(3:), a%ccn(rungs), a%ccn(rungs)]
-          a%crowding = min(max((a%crowding - crowd_shares(1))/(crowd_shares(2) - crowd_shares(1)), 0.0_sp), 1.0_sp)
-          a%crowded = any(a%crowding > 0)
-          if (a%crowded) a%first_critical = first_critical(a)
-        end if
+        if (a%crowded .or. a%points > 0) call find_crowds(a)
       end associate
     end do
   end subroutine aerosol_finish
+
+  pure recursive subroutine find_crowds(a)
+    type(parcel_aerosol), intent(inout) :: a
+    real(sp) :: share(rungs), edge(0:rungs)
+
+    a%crowding = 0
+    if (a%crowded) then
+      share = real(a%crowd/max(a%total, negligible), sp)
+      share(:rungs - 2) = share(:rungs - 2)/a%ccn(3:)
+      share(rungs - 1:) = share(rungs - 1:)/a%ccn(rungs)
+      a%crowding = (share - crowd_shares(1))/(crowd_shares(2) - crowd_shares(1))
+      a%crowding = min(a%crowding, real(min(a%crowd*per_fewest, 2.0_dp), sp) - 1)
+    end if
+    if (a%points > 0) then
+      edge = 0
+      edge(1:rungs - 1) = (a%ccn(2:)/a%ccn(:rungs - 1) - edge_multiples(1))/(edge_multiples(2) - edge_multiples(1))
+      edge(1:rungs - 1) = min(edge(1:rungs - 1), real(min(a%total, 1.0e25_dp), sp)*a%ccn(2:)*per_fewest(2:) - 1)
+      a%crowding = max(a%crowding, edge(:rungs - 1), edge(1:))
+    end if
+    a%crowding = min(max(a%crowding, 0.0_sp), 1.0_sp)
+    a%crowded = any(a%crowding > 0)
+    if (a%crowded) a%first_critical = first_critical(a)
+  end subroutine find_crowds
 
   !> A mode begins five standard deviations above its median.
   pure recursive real(dp) function first_critical(aerosol)
@@ -164,7 +200,6 @@ contains
     real(dp), intent(in) :: per_total
     !> Narrower modes are widened to this ln sigma, to span the rungs.
     real(sp), parameter :: narrowest = 0.08_sp
-    real(sp), parameter :: corner = 0.33_sp  !< by which ln D is below both limits where they cross
     real(sp) :: log_solute(block_size), t(rungs), per_width, offset, share
     integer :: m, k
 
@@ -214,7 +249,7 @@ contains
     do i = 1, n
       if (number(i) < negligible) cycle
       call add_point(aerosol, y(i), dryness(i), number(i))
-      if (present(single_sizes)) call add_crowd(aerosol, y(i), number(i))
+      if (present(single_sizes)) call add_crowd(aerosol, y(i), 0.0_dp, number(i))
     end do
   end subroutine aerosol_add_critical
 
@@ -237,8 +272,7 @@ contains
     end do
     do i = 1, n
       if (number(i) < negligible) cycle
-      t = 1 - abs(y(i, 1) - y(i, 3))/crowd_bin_width
-      if (t > 0) call add_crowd(aerosol, y(i, 2), t*number(i))
+      call add_crowd(aerosol, y(i, 2), abs(y(i, 1) - y(i, 3)), number(i))
       pieces = 1 + int(abs(y(i, 1) - y(i, 3))/bin_spacing)
       do j = 1, pieces
         t = real(2*j - 1, dp)/pieces - 1

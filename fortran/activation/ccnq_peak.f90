@@ -1,7 +1,8 @@
 !> The peak supersaturations that aerosols allow, each in one updraft. A few are found together, which is faster.
 module ccnq_peak
   use ccnq_air_parcel, only: parcel
-  use ccnq_ascent, only: loaded_parcels, ascend, lanes_for, most_parcels
+  use ccnq_ascent, only: ascend, lanes_for
+  use ccnq_ascent_particles, only: loaded_parcels, most_parcels
   use ccnq_base, only: dp
   use ccnq_expected_peak, only: guess_peaks, crowding_at, crowding_between, lowest_expected, highest_peak
   use ccnq_limits, only: negligible
@@ -25,8 +26,9 @@ module ccnq_peak
   ! They then stop the parcel abruptly, and multiply any error of the peak in the droplet number. A repeat counts for nothing
   ! at the first number of each pair, and fully from the second.
   real(sp), parameter :: misses(2) = [1.5_sp, 2.0_sp]  !< of the peak, as a factor; with a zoom, less in proportion
-  real(sp), parameter :: multiples(2) = [8.0_sp, 30.0_sp]  !< of CCN across the two narrowest panels
-  real(sp), parameter :: zoom_step = 0.383_sp  !< fitted: the factor on the zoom, which is as close as the peak is known
+  real(sp), parameter :: farthest_miss = 6  !< a factor beyond which an ascent tells only the direction
+  real(sp), parameter :: multiples(2) = [5.0_sp, 12.0_sp]  !< of CCN across the two narrowest panels
+  real(sp), parameter :: zoom_step = 0.347_sp  !< fitted: the factor on the zoom, which is as close as the peak is known
   integer, parameter :: most_ascents = 5
   !> Near a crowd, the updrafts from slowest_updraft to its inverse are halved this often in their logarithm, to 19 % apart.
   integer, parameter :: halvings = 7
@@ -133,18 +135,18 @@ contains
     do k = 1, n
       growth(k) = p(cell(k))%growth/updraft(k)
       left(k) = k
+      zoom(k) = 1
+      weight(k) = 1
     end do
     call guess_peaks(n, cell, p, aerosols, growth, expected)
     peak = expected(:n)
-    zoom = 1
-    weight = 1
     count = n
     do ascent = 1, most_ascents
       call lift(count, left, cell, p, aerosols, growth, expected, zoom, found, multiple)
       k = 0
       do j = 1, count
         associate (i => left(j))
-          found(j) = max(found(j), expected(i)/10, lowest_expected)
+          found(j) = max(found(j), expected(i)/farthest_miss, lowest_expected)
           peak(i) = peak(i) + weight(i)*(real(found(j), dp) - expected(i))
           missed = ramp(1 + (max(found(j)/expected(i), expected(i)/found(j)) - 1)/zoom(i), misses)
           steep = 0
@@ -195,7 +197,7 @@ contains
       parcels%kinetic_length(j) = real(min(p(cell(k))%kinetic_length*e, longest_length), sp)
       parcels%cloud_uptake(j) = real(min(p(cell(k))%cloud_uptake*growth(k)*e, most_uptake), sp)
       parcels%start(j) = start/unit(j)
-      parcels%highest(j) = real(ceiling_of(p(cell(k))%cloud_uptake*growth(k))/e, sp)
+      parcels%highest(j) = min(real(ceiling_of(p(cell(k))%cloud_uptake*growth(k))/e, sp), farthest_miss)
       parcels%zoom(j) = zoom(k)
     end do
     call sink_particles(n, its_cell, aerosols, unit, weight, parcels, multiple)

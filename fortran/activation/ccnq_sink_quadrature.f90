@@ -3,7 +3,8 @@
 !> The panels move with the expected peak and are narrowest just below it, where the uptake of water changes fastest
 !> with y. Those below hold coarse particles, and those above hold haze, which delays the rise to the peak.
 module ccnq_sink_quadrature
-  use ccnq_ascent, only: loaded_parcels, lanes_for, particle_count, most_parcels
+  use ccnq_ascent, only: lanes_for
+  use ccnq_ascent_particles, only: loaded_parcels, particle_count, most_parcels
   use ccnq_base, only: dp
   use ccnq_parcel_aerosol, only: parcel_aerosol
   use ccnq_single, only: sp, single_exp, single_log, single_normal
@@ -14,15 +15,16 @@ module ccnq_sink_quadrature
   integer, parameter :: panels = particle_count/2, places = panels*most_parcels
   !> The whole vectors that hold the panels of one parcel.
   integer, parameter :: one_parcel = 8
-  !> In y less that of the expected peak. The first panel also takes all that lies below it.
-  real(sp), parameter :: usual_edge(0:panels) = [-7.39_sp, -4.93_sp, -1.56_sp, -0.387_sp, -0.118_sp, 0.127_sp, 1.82_sp]  !< fitted
-  real(sp), parameter :: zoom_reach = 1.83_sp  !< fitted: zooming narrows the panels that are much nearer than this to the peak
-  !> A point passes from one panel to the next over this distance in y, so that nothing jumps as the panels move.
-  real(sp), parameter :: overlap = 0.03_sp
+  !> In y less that of the expected peak. The first panel also takes all that lies below it, and haze above the last
+  !> holds little water.
+  real(sp), parameter :: usual_edge(0:panels) = [-7.5_sp, -5.1_sp, -1.42_sp, -0.338_sp, -0.131_sp, 0.1_sp, 1.3_sp]  !< fitted
+  real(sp), parameter :: zoom_reach = 1.43_sp  !< fitted: zooming narrows the panels that are much nearer than this to the peak
+  !> In y. Panels overlap by about the distance between the points of a section, or by the narrower's width if that is less.
+  real(sp), parameter :: widest_overlap = 0.3_sp
   !> A particle's ln S_c is held below this, which is above any peak, so that its radius stays well above zero.
   real(sp), parameter :: never_reached = 3
-  !> The lowest place of a particle, in half widths from its panel's centre.
-  real(sp), parameter :: lowest_place = -3
+  !> The lowest and highest place of a particle, in half widths from its panel's centre.
+  real(sp), parameter :: lowest_place = -3, highest_place = 2
   !> Bounds on a particle's number in the ascent's units, which keep its products within real32.
   real(sp), parameter :: fewest = 1.0e-20_sp, most = 1.0e13_sp
 
@@ -133,7 +135,7 @@ contains
       variance(i) = at%sums(i, 2)*per_total
       skew(i) = at%sums(i, 3)*per_total
       dryness(i) = at%sums(i, 4)*per_total
-      mean(i) = min(max(at%sums(i, 1)*per_total, lowest_place), 1.0_sp)
+      mean(i) = min(max(at%sums(i, 1)*per_total, lowest_place), highest_place)
     end do
     !GCC$ vector
     do i = 1, at%length
@@ -150,8 +152,8 @@ contains
       reach = sqrt(skew(i)**2 + variance(i))
       number(i, 1) = total(i)*(0.5_sp + 0.5_sp*skew(i)/reach)
       number(i, 2) = total(i)*(0.5_sp - 0.5_sp*skew(i)/reach)
-      s(i, 1) = at%top(i) + at%half_width(i)*min(max(mean(i) + skew(i) - reach - 1, lowest_place - 1), 0.0_sp)
-      s(i, 2) = at%top(i) + at%half_width(i)*min(max(mean(i) + skew(i) + reach - 1, lowest_place - 1), 0.0_sp)
+      s(i, 1) = at%top(i) + at%half_width(i)*(min(max(mean(i) + skew(i) - reach, lowest_place), highest_place) - 1)
+      s(i, 2) = at%top(i) + at%half_width(i)*(min(max(mean(i) + skew(i) + reach, lowest_place), highest_place) - 1)
     end do
     call for_panels(at, expected, unit)
     do side = 1, 2
@@ -212,9 +214,10 @@ contains
     type(panel_sums), intent(inout) :: at
     !> Less solute than this times ln S moves a diameter by under 1e-4.
     real(sp), parameter :: least_kappa = 3.0e-8_sp
+    real(sp), parameter :: narrow = 0.5_sp  !< a panel's width in z
     !> At the panels' tops, after the bottoms of the first. z is the normal score, and wetness is 1 less the dryness.
     real(sp), dimension(1 - most_parcels:places) :: z, tail, density, wetness
-    real(sp) :: ratio, middle, half, per_half, rise, m0, m1, m2, m3
+    real(sp) :: rough(places), ratio, middle, half, per_half, rise, m0, m1, m2, m3
     integer :: i
 
     !GCC$ vector
@@ -241,6 +244,10 @@ contains
     if (lanes == 1) z(panels + 1:n) = z(panels) - [1, 2]
     !GCC$ vector
     do i = 1, n
+      rough(i) = max(1 - ((z(i - lanes) - z(i))*(1/narrow))**4, 0.0_sp)
+    end do
+    !GCC$ vector
+    do i = 1, n
       middle = (z(i - lanes) + z(i))/2
       half = z(i - lanes) - middle
       per_half = 1/half
@@ -249,10 +256,16 @@ contains
       m1 = rise - middle*m0
       m2 = m0 - middle*m1 - half*(density(i) + density(i - lanes))
       m3 = 2*m1 - middle*m2 + half**2*rise
+      m1 = m1*per_half
+      m2 = m2*per_half**2
+      m3 = m3*per_half**3
+      ! In a narrow panel the last two are mostly rounding, and give way to those of a density that is exponential.
+      m2 = m2 + rough(i)*(m0*(1.0_sp/3 + (2.0_sp/45)*(middle*half)**2) - m2)
+      m3 = m3 + rough(i)*(0.6_sp*m1 - m3)
       at%sums(i, 0) = at%sums(i, 0) + number(i)*m0
-      at%sums(i, 1) = at%sums(i, 1) - (number(i)*per_half)*m1
-      at%sums(i, 2) = at%sums(i, 2) + (number(i)*per_half**2)*m2
-      at%sums(i, 3) = at%sums(i, 3) - (number(i)*per_half)*per_half**2*m3
+      at%sums(i, 1) = at%sums(i, 1) - number(i)*m1
+      at%sums(i, 2) = at%sums(i, 2) + number(i)*m2
+      at%sums(i, 3) = at%sums(i, 3) - number(i)*m3
       at%sums(i, 4) = at%sums(i, 4) + number(i)*m0*(1 - 0.5_sp*(wetness(i - lanes) + wetness(i)))
     end do
   end subroutine add_mode
@@ -262,7 +275,7 @@ contains
     real(dp), intent(in) :: weight
     integer, intent(in) :: lane
     type(panel_sums), intent(inout) :: at
-    real(sp) :: edge(0:panels), centre(panels), per_half_width(panels), own(0:4, panels)
+    real(sp) :: edge(0:panels), centre(panels), per_half_width(panels), per_overlap(panels), own(0:4, panels)
     real(sp) :: expected_y, lowest_y, y, number, dryness, passed
     real(dp) :: per_number
     integer :: i, j
@@ -275,6 +288,9 @@ contains
     end do
     lowest_y = centre(1) + lowest_place/per_half_width(1)
     edge(0) = -huge(y)
+    per_overlap = max(per_half_width/2, 1/widest_overlap)
+    per_overlap(:panels - 1) = max(per_overlap(:panels - 1), per_half_width(2:)/2)
+    edge(1:) = edge(1:) + 0.5_sp/per_overlap
     expected_y = log(at%level(lane))
     own = 0
     j = 1
@@ -292,7 +308,8 @@ contains
       do while (y <= edge(j - 1))
         j = j - 1
       end do
-      passed = max(1 + (y - edge(j))*max(1/overlap, per_half_width(j)), 0.0_sp)*number
+      ! A point passes to the next panel gradually, in its own place, so that nothing jumps as the panels move.
+      passed = max(1 + (y - edge(j))*per_overlap(j), 0.0_sp)*number
       call add_to_panel((y - centre(j))*per_half_width(j), dryness, number - passed, own(:, j))
       if (passed <= 0 .or. j == panels) cycle
       call add_to_panel((y - centre(j + 1))*per_half_width(j + 1), dryness, passed, own(:, j + 1))

@@ -28,16 +28,14 @@ contains
     real(dp), intent(in) :: temperature, pressure, cloud_number, cloud_water, updraft_range(2), accommodation, latent_heat
     type(ccnq_constants), intent(in), optional :: constants
     type(ccnq_air), intent(in), optional :: air
-    type(parcel), intent(out) :: p
+    type(parcel), intent(out) :: p(1)
     integer, intent(inout) :: status
     type(ccnq_constants) :: water
     type(ccnq_air) :: dry_air
-    type(parcel) :: one(1)
 
     call take_properties(updraft_range, constants, air, water, dry_air, status)
     if (ccnq_failed(status)) return
-    call make_parcels(1, [temperature], [pressure], [cloud_number], [cloud_water], accommodation, latent_heat, water, dry_air, one)
-    p = one(1)
+    call make_parcels(1, [temperature], [pressure], [cloud_number], [cloud_water], accommodation, latent_heat, water, dry_air, p)
   end subroutine take_parcel
 
   !> Checks what all parcels share, and gives the properties of water and air, or their defaults.
@@ -117,7 +115,7 @@ contains
     end if
     if (c%shape == as_points .or. ccnq_failed(status)) return
     per_kelvin(:n) = 1/kelvin
-    call measure_classes(c, per_kelvin)
+    call measure_classes(c, per_kelvin, n)
   end subroutine take_classes
 
   !> The block of cells after the first `done`. The status fails if any has a bad temperature.
@@ -190,8 +188,8 @@ contains
     call take_where_used(given(:c%n, 2), c%number, diameter_limits, c%diameter, status)
     call take_where_used(given(:c%n, 3), c%number, kappa_limits, c%kappa, status)
     call take(sigma, sigma_limits, width, status)
-    c%width = width
-    if (.not. ccnq_failed(status)) call measure_classes(c, cells%per_kelvin)
+    c%width(1) = width
+    if (.not. ccnq_failed(status)) call measure_classes(c, cells%per_kelvin, 1)
   end subroutine take_mode
 
   !> Writes a value for each cell of a block. They must be within the range of the host's kind.

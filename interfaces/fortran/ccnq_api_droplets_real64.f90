@@ -78,8 +78,8 @@ contains
     real(dp) :: cloud_number64
     real(dp) :: cloud_water64
     type(size_classes) :: c
-    type(parcel_aerosol) :: aerosol
-    type(parcel) :: p
+    type(parcel_aerosol) :: aerosol(1)
+    type(parcel) :: p(1)
     type(updraft_peaks) :: peaks
     real(dp) :: fraction(block_size, 2), flux(block_size, 2), each(block_size), activated
     integer :: done
@@ -118,18 +118,18 @@ contains
       call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
                        constants, air, p, status)
       if (ccnq_failed(status)) exit work
-      call aerosol_start(aerosol)
+      call aerosol_start(aerosol(1))
       do done = 0, size(number) - 1, block_size
-        call take_classes(done, p%kelvin, number, kappa, c=c, status=status, diameter=median, sigma=sigma, &
+        call take_classes(done, p(1)%kelvin, number, kappa, c=c, status=status, diameter=median, sigma=sigma, &
             clip_negative=clip_negative)
         if (ccnq_failed(status)) exit work
-        if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol, c)
+        if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol(1), c)
       end do
 
       call spread_peaks(p, aerosol, updraft64, spread64, updraft_range64, peaks)
       activated = 0
       do done = 0, size(number) - 1, block_size
-        if (size(number) > block_size) call take_classes(done, p%kelvin, number, kappa, c=c, status=status, diameter=median, &
+        if (size(number) > block_size) call take_classes(done, p(1)%kelvin, number, kappa, c=c, status=status, diameter=median, &
             sigma=sigma, clip_negative=clip_negative)
         call fractions_in_updrafts(c, peaks, present(mass_fraction) .or. present(mass_flux), each, fraction, flux)
         associate (n => c%n)
@@ -157,7 +157,7 @@ contains
   !> cell_activate_modes for each cell of a batch.
   recursive subroutine batch_activate_modes(ncol, number, median, sigma, kappa, updraft, temperature, pressure, peak, droplets, &
       status, number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, &
-      latent_heat, constants, air, cloud_number, cloud_water, clip_negative, threads)
+      latent_heat, constants, air, threads, cloud_number, cloud_water, clip_negative)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, mode) m⁻³
     real(wp), intent(in) :: median(:, :, :)  !< (pcols, pver, mode) m
@@ -301,10 +301,13 @@ contains
     latent_heat64 = default_latent_heat
     if (present(latent_heat)) call take(latent_heat, real(real(latent_heat_limits, wp), dp), latent_heat64, fault)
     if (ccnq_failed(fault)) return
-    if (size(sigma) > most_modes .or. present(spread)) return
+    if (size(sigma) > most_modes) return
     call take_cells(done, ncol, temperature, constants, cells, fault)
     call take_properties(updraft_range64, constants, air, water, dry_air, fault)
     call gather(cells, pressure, pressure_limits, total_pressure, fault)
+    call gather(cells, spread, spread_limits, w, fault)
+    if (ccnq_failed(fault)) return
+    if (any(w > 0)) return
     call gather(cells, updraft, updraft_limits, w, fault)
     call gather(cells, cloud_number, number_limits, cloud, fault)
     call gather(cells, cloud_water, cloud_water_limits, liquid, fault)
@@ -378,8 +381,8 @@ contains
     real(dp) :: cloud_number64
     real(dp) :: cloud_water64
     type(size_classes) :: c
-    type(parcel_aerosol) :: aerosol
-    type(parcel) :: p
+    type(parcel_aerosol) :: aerosol(1)
+    type(parcel) :: p(1)
     type(updraft_peaks) :: peaks
     real(dp) :: fraction(block_size, 2), flux(block_size, 2), each(block_size), activated
     integer :: done
@@ -417,17 +420,17 @@ contains
       call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
                        constants, air, p, status)
       if (ccnq_failed(status)) exit work
-      call aerosol_start(aerosol)
+      call aerosol_start(aerosol(1))
       do done = 0, size(number) - 1, block_size
-        call take_classes(done, p%kelvin, number, kappa, c=c, status=status, edges=edges, clip_negative=clip_negative)
+        call take_classes(done, p(1)%kelvin, number, kappa, c=c, status=status, edges=edges, clip_negative=clip_negative)
         if (ccnq_failed(status)) exit work
-        if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol, c)
+        if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol(1), c)
       end do
 
       call spread_peaks(p, aerosol, updraft64, spread64, updraft_range64, peaks)
       activated = 0
       do done = 0, size(number) - 1, block_size
-        if (size(number) > block_size) call take_classes(done, p%kelvin, number, kappa, c=c, status=status, edges=edges, &
+        if (size(number) > block_size) call take_classes(done, p(1)%kelvin, number, kappa, c=c, status=status, edges=edges, &
             clip_negative=clip_negative)
         call fractions_in_updrafts(c, peaks, present(mass_fraction) .or. present(mass_flux), each, fraction, flux)
         associate (n => c%n)
@@ -455,7 +458,7 @@ contains
   !> cell_activate_bins for each cell of a batch.
   recursive subroutine batch_activate_bins(ncol, edges, number, kappa, updraft, temperature, pressure, peak, droplets, status, &
       number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-      constants, air, cloud_number, cloud_water, clip_negative, threads)
+      constants, air, threads, cloud_number, cloud_water, clip_negative)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: edges(:)  !< (bin + 1) m
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, bin) m⁻³
@@ -563,8 +566,8 @@ contains
     real(dp) :: cloud_number64
     real(dp) :: cloud_water64
     type(size_classes) :: c
-    type(parcel_aerosol) :: aerosol
-    type(parcel) :: p
+    type(parcel_aerosol) :: aerosol(1)
+    type(parcel) :: p(1)
     type(updraft_peaks) :: peaks
     real(dp) :: fraction(block_size, 2), flux(block_size, 2), each(block_size), activated
     integer :: done
@@ -602,17 +605,17 @@ contains
       call take_parcel(temperature64, pressure64, cloud_number64, cloud_water64, updraft_range64, accommodation64, latent_heat64, &
                        constants, air, p, status)
       if (ccnq_failed(status)) exit work
-      call aerosol_start(aerosol)
+      call aerosol_start(aerosol(1))
       do done = 0, size(number) - 1, block_size
-        call take_classes(done, p%kelvin, number, kappa, c=c, status=status, diameter=diameter)
+        call take_classes(done, p(1)%kelvin, number, kappa, c=c, status=status, diameter=diameter)
         if (ccnq_failed(status)) exit work
-        if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol, c)
+        if (updraft64 > 0 .or. spread64 > 0) call add_classes(aerosol(1), c)
       end do
 
       call spread_peaks(p, aerosol, updraft64, spread64, updraft_range64, peaks)
       activated = 0
       do done = 0, size(number) - 1, block_size
-        if (size(number) > block_size) call take_classes(done, p%kelvin, number, kappa, c=c, status=status, diameter=diameter)
+        if (size(number) > block_size) call take_classes(done, p(1)%kelvin, number, kappa, c=c, status=status, diameter=diameter)
         call fractions_in_updrafts(c, peaks, present(mass_fraction) .or. present(mass_flux), each, fraction, flux)
         associate (n => c%n)
           activated = activated + sum(each(:n))
@@ -639,7 +642,7 @@ contains
   !> cell_activate_points for each cell of a batch.
   recursive subroutine batch_activate_points(ncol, diameter, kappa, number, updraft, temperature, pressure, peak, droplets, &
       status, number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, &
-      latent_heat, constants, air, cloud_number, cloud_water, threads)
+      latent_heat, constants, air, threads, cloud_number, cloud_water)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: diameter(:, :, :)  !< (pcols, pver, point) m
     real(wp), intent(in) :: kappa(:, :, :)  !< (pcols, pver, point)
@@ -741,8 +744,8 @@ contains
     real(dp) :: cloud_number64
     real(dp) :: cloud_water64
     type(cell_spectrum) :: cell
-    type(parcel_aerosol) :: aerosol
-    type(parcel) :: p
+    type(parcel_aerosol) :: aerosol(1)
+    type(parcel) :: p(1)
     type(updraft_peaks) :: peaks
     real(dp) :: wide(ccnq_max_moments), misfit, kappa_volume, ccn(most_updrafts), unwanted(most_updrafts)
 
@@ -777,7 +780,7 @@ contains
       if (ccnq_failed(status)) exit work
       kappa_volume = -1
       if (set%internal%kappa_volume_row > 0) kappa_volume = wide(set%internal%kappa_volume_row)
-      call aerosol_from_spectrum(cell, kappa_volume, aerosol)
+      call aerosol_from_spectrum(cell, kappa_volume, aerosol(1))
       call spread_peaks(p, aerosol, updraft64, spread64, updraft_range64, peaks)
       associate (n => peaks%n)
         call cell_ccn(cell, n, peaks%peak, ccn, unwanted)
@@ -795,7 +798,7 @@ contains
 
   !> cell_activate_moments for each cell of a batch.
   recursive subroutine batch_activate_moments(set, ncol, moments, updraft, temperature, pressure, peak, droplets, status, spread, &
-      updraft_range, droplet_flux, accommodation, latent_heat, air, noise, cloud_number, cloud_water, threads)
+      updraft_range, droplet_flux, accommodation, latent_heat, air, noise, threads, cloud_number, cloud_water)
     integer, intent(in) :: ncol  !< columns in use
     type(ccnq_set), intent(in) :: set
     real(wp), intent(in) :: moments(:, :, :)  !< (pcols, pver, moment)

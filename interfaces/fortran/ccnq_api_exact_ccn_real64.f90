@@ -86,7 +86,7 @@ contains
 
   !> cell_ccn_from_modes for each cell of a batch.
   recursive subroutine batch_ccn_from_modes(ncol, number, median, sigma, kappa, temperature, supersaturation, ccn, status, &
-      number_fraction, mass_fraction, constants, clip_negative, threads)
+      number_fraction, mass_fraction, constants, threads, clip_negative)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, mode) m⁻³
     real(wp), intent(in) :: median(:, :, :)  !< (pcols, pver, mode) m
@@ -256,7 +256,7 @@ contains
 
   !> cell_ccn_from_bins for each cell of a batch.
   recursive subroutine batch_ccn_from_bins(ncol, edges, number, kappa, temperature, supersaturation, ccn, status, number_fraction, &
-      mass_fraction, constants, clip_negative, threads)
+      mass_fraction, constants, threads, clip_negative)
     integer, intent(in) :: ncol  !< columns in use
     real(wp), intent(in) :: edges(:)  !< (bin + 1) m
     real(wp), intent(in) :: number(:, :, :)  !< (pcols, pver, bin) m⁻³

@@ -64,8 +64,8 @@ contains
     real(dp) :: cloud_water64
     type(section_sizes) :: sizes
     type(section_spectrum) :: spectrum
-    type(parcel_aerosol) :: aerosol
-    type(parcel) :: p
+    type(parcel_aerosol) :: aerosol(1)
+    type(parcel) :: p(1)
     type(updraft_peaks) :: peaks
     real(dp) :: activated, fraction(ccnq_max_sections, 2), flux(ccnq_max_sections, 2)
     logical :: rises
@@ -114,11 +114,11 @@ contains
       sizes%count = 0
       if (rises .or. present(ccn)) then
         call describe(scheme%internal, state, sizes)
-        call find_spectrum(sizes, p%kelvin, spectrum)
+        call find_spectrum(sizes, p(1)%kelvin, spectrum)
       end if
       if (present(ccn)) call put_section_ccn(sizes, spectrum, supersaturation, ccn)
-      call aerosol_start(aerosol)
-      if (rises) call aerosol_add_sections(sizes, spectrum, aerosol)
+      call aerosol_start(aerosol(1))
+      if (rises) call aerosol_add_sections(sizes, spectrum, aerosol(1))
       call spread_peaks(p, aerosol, updraft64, spread64, updraft_range64, peaks)
       call mean_fractions(sizes, spectrum, peaks, present(mass_fraction) .or. present(mass_flux), activated, fraction, flux)
       droplets = narrow(activated)
@@ -143,7 +143,7 @@ contains
   !> cell_activate_sections for each cell of a batch.
   recursive subroutine batch_activate_sections(scheme, ncol, q, updraft, temperature, pressure, peak, droplets, status, &
       number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, air, &
-      supersaturation, ccn, cloud_number, cloud_water, threads)
+      supersaturation, ccn, threads, cloud_number, cloud_water)
     integer, intent(in) :: ncol  !< columns in use
     type(ccnq_sections), intent(in) :: scheme
     real(wp), intent(in) :: q(:, :, :, :)  !< (pcols, pver, section, 1 + species) m⁻³, kg/m³

@@ -216,7 +216,7 @@ contains
   end subroutine cell_coagulate_sections
 
   !> cell_coagulate_sections for each cell of a batch.
-  recursive subroutine batch_coagulate_sections(scheme, ncol, q, temperature, pressure, time_step, status, humidity, threads)
+  recursive subroutine batch_coagulate_sections(scheme, ncol, q, temperature, pressure, time_step, status, threads, humidity)
     integer, intent(in) :: ncol  !< columns in use
     type(ccnq_sections), intent(in) :: scheme
     real(wp), intent(inout) :: q(:, :, :, :)  !< (pcols, pver, section, 1 + species) m⁻³, kg/m³

@@ -92,6 +92,7 @@ def _loops(routine: Routine) -> str:
                 after.append(f"call {'scatter' if batch else 'store'}({place}, cells)")
         if batch:
             names = ["codes" if name == "status" else name for name in batch_arguments(routine, "ncol")]
+            names = [f"{name}={name}" if name in routine.after_threads else name for name in names]
             before.insert(0, "ncol = min(block_size, size(status) - done)\ncall walk_on(cells, ncol)")
             after.append("status(done + 1:done + ncol) = codes(:ncol, 1)")
         else:

@@ -50,6 +50,7 @@ class Routine:
     body: str
     together: str
     batch: bool
+    after_threads: tuple[str, ...] = ()
 
     @property
     def data(self) -> list[Argument]:
@@ -76,10 +77,12 @@ def describe(
 ) -> Routine:
     """Read one ``#:block routine``."""
     arguments: list[Argument] = []
-    requirements = []
+    requirements, released = [], None
     for line in filter(None, map(str.strip, table.splitlines())):
         if line == "status":
             arguments.append(Argument("status", "out", "integer"))
+        elif line == "threads":
+            released = len(arguments)
         elif line.startswith("require "):
             requirements.append(line.removeprefix("require "))
         else:
@@ -87,7 +90,10 @@ def describe(
     if not any(each.name == "status" for each in arguments):
         raise ValueError(f"{name} has no status")
     generic = f"ccnq_{generic or name}"
-    return Routine(name, generic, summary, arguments, requirements, dedent(body), dedent(together), batch)
+    later = tuple(each.name for each in arguments[released or len(arguments) :])
+    return Routine(
+        name, generic, summary, arguments, requirements, dedent(body), dedent(together), batch, later
+    )
 
 
 def _arguments(line: str, optional: bool) -> list[Argument]:

@@ -190,9 +190,9 @@ def _batch(routine: Routine) -> list[str]:
     lines += ["if (.not. agree) return", f"!$omp parallel do {clauses}", f"do {outer}"]
     lines += [*indented([*before, f"do {inner}", *indented(step), "end do"]), "end do"]
     comment = f"cell_{routine.name} for each cell of a batch."
-    return _subroutine(
-        comment, f"batch_{routine.name}", [*batch_arguments(routine, "ncol"), "threads"], lines, False
-    )
+    names = batch_arguments(routine, "ncol")
+    names.insert(len(names) - len(routine.after_threads), "threads")
+    return _subroutine(comment, f"batch_{routine.name}", names, lines, False)
 
 
 def _together(routine: Routine) -> list[str]:

@@ -1,7 +1,9 @@
+from functools import partial
+
 import numpy as np
 import parcel_oracle
 import pytest
-from activation_cases import PYRCEL, of_modes, on_pyrcel_case, random_cases
+from activation_cases import PYRCEL, cloudy_cases, of_modes, on_pyrcel_case, random_cases
 from oracles import activation_size
 from scipy.special import ndtr
 from scipy.stats import norm
@@ -27,11 +29,11 @@ CORNERS = [
 ]
 
 
-def assert_close_to_a_parcel_model(found, expected):
-    """Rows of peak and droplet number, each within 2 % on average and 8 % at worst."""
+def assert_close_to_a_parcel_model(found, expected, mean, worst):
+    """Rows of peak and droplet number. The bounds are about a third above what the code gives."""
     error = np.abs(np.array(found, float) / expected - 1)
-    assert error.mean(axis=0).max() < 0.02
-    assert error.max() < 0.08
+    assert error.mean(axis=0).max() < mean
+    assert error.max() < worst
 
 
 def as_points(modes, temperature=280.0):
@@ -41,7 +43,7 @@ def as_points(modes, temperature=280.0):
 def test_modes_match_pyrcel():
     assert len(PYRCEL) == 40
     expected = [(case["peak_supersaturation"], case["droplet_number"]) for case in PYRCEL]
-    assert_close_to_a_parcel_model([on_pyrcel_case(case)[:2] for case in PYRCEL], expected)
+    assert_close_to_a_parcel_model([on_pyrcel_case(case)[:2] for case in PYRCEL], expected, 0.006, 0.025)
 
 
 def test_points_match_pyrcel():
@@ -56,7 +58,9 @@ def test_points_match_pyrcel():
         )
         for case in PYRCEL
     ]
-    assert_close_to_a_parcel_model(found, [(c["peak_supersaturation"], c["droplet_number"]) for c in PYRCEL])
+    assert_close_to_a_parcel_model(
+        found, [(c["peak_supersaturation"], c["droplet_number"]) for c in PYRCEL], 0.006, 0.025
+    )
 
 
 def test_modes_match_a_stiff_sectional_parcel_over_the_whole_range():
@@ -68,7 +72,7 @@ def test_modes_match_a_stiff_sectional_parcel_over_the_whole_range():
             of_modes(modes, updraft, peak.temperature, peak.pressure, accommodation=accommodation)[:2]
         )
         expected.append(peak[:2])
-    assert_close_to_a_parcel_model(found, expected)
+    assert_close_to_a_parcel_model(found, expected, 0.013, 0.07)
 
 
 @pytest.mark.parametrize("count", [1, 2, 5])
@@ -90,6 +94,71 @@ def test_particles_of_one_size_all_activate_however_many(diameter, kappa):
         assert (
             of_modes([[number, diameter, 1.0, kappa]], updraft, 280.0, 9e4).droplet_number == number
         ).all()
+
+
+def test_the_peak_among_droplets_is_that_of_a_stiff_parcel():
+    found, expected = [], []
+    for modes, updraft, *air, (number, water) in cloudy_cases(15, 6):
+        peak = parcel_oracle.peak_of_modes(modes, updraft, *air, count=120, cloud=(number, water))
+        found.append(of_modes(modes, updraft, *peak[2:], cloud_number=number, cloud_water=water)[:2])
+        expected.append(peak[:2])
+    assert_close_to_a_parcel_model(found, expected, 0.005, 0.012)
+
+
+def test_droplets_alone_hold_the_supersaturation_of_their_closed_form():
+    """Cooling over uptake, with the diffusivity, conductivity and kinetic length of the manual at 280 K."""
+    t, p, heat, r_vapour, radius, number = 280.0, 9e4, 2.5e6, 8.314472 / 0.018, 1e-5, 1e8
+    vapour = 611.2 * np.exp(17.67 * (t - 273.15) / (t - 29.65))
+    density = (p - vapour) / (287.05 * t)
+    by_vapour, by_heat = 1e3 * r_vapour * t / vapour, 1e3 * heat / t * (heat / (r_vapour * t) - 1)
+    resistance = by_vapour / (2.11e-5 * 101325 / p * (t / 273.15) ** 1.94) + by_heat / (4.39e-3 + 7.1e-5 * t)
+    kinetic = by_vapour * np.sqrt(2 * np.pi / (r_vapour * t))
+    kinetic += by_heat / (0.96 * density * 1004) * np.sqrt(2 * np.pi / (287.05 * t))
+    gamma = 1e3 / density * (p * r_vapour / (vapour * 287.05) + heat**2 / (1004 * r_vapour * t**2))
+    alpha = 9.81 / t * (heat / (1004 * r_vapour * t) - 1 / 287.05)
+    expected = alpha * (resistance + kinetic / radius) / (4 * np.pi * gamma * number * radius)
+    water = 4 / 3 * np.pi * radius**3 * 1e3 * number
+    cloud = of_modes(MAM4 * [0, 1, 1, 1], 1.0, t, p, cloud_number=number, cloud_water=water)
+    assert cloud[:2] == pytest.approx((100 * expected, 0), rel=0.004)
+
+
+def test_every_shape_of_aerosol_feels_the_same_droplets_and_none_if_either_is_zero():
+    modes = MAM4[:3] * [1, 1, 1, 0] + [0, 0, 0, 0.5]
+    points, spectrum = as_points(modes), cq.MomentSet.load("spectrum")
+    edges = np.geomspace(3e-9, 4e-5, 81)
+    bins = np.histogram(points.dry_diameter, edges, weights=points.number)[0]
+    scheme = cq.Sections.load("standard", {"a": cq.Species(1800, 0.5)})
+    q = scheme.from_particles(points.number, 1800 * np.pi / 6 * points.dry_diameter[:, None] ** 3)
+    air = 2.0, 280.0, 9e4
+    shapes = [
+        partial(of_modes, modes, *air),
+        partial(fields.activate_bins, edges, bins, [0.5], *air),
+        partial(fields.activate_points, points.dry_diameter, points.kappa, points.number, *air),
+        partial(fields.activate_moments, spectrum, spectrum.moments(points), *air),
+        partial(scheme.activate, q, *air),
+        partial(cq.activate, points, 2.0),
+    ]
+    cloud = {"cloud_number": [3e8, 0, 3e8], "cloud_water": [5e-4, 5e-4, 0]}
+    for activate in shapes:
+        peak, clear = activate(**cloud).peak_supersaturation, activate().peak_supersaturation
+        assert peak[0] == pytest.approx(shapes[0](**cloud).peak_supersaturation[0], rel=0.02)
+        assert peak[0] < 0.7 * clear and peak[1] == peak[2] == clear
+
+
+def test_negative_numbers_count_as_zero_only_on_request():
+    number = np.array([[3e8, -2e3, 1e6, 5e8], [3e8, 0, 1e6, 5e8], [3e8, np.nan, 1e6, 5e8]])
+    edges = [2e-8, 6e-8, 2e-7, 1e-6, 5e-6]
+    for call in (
+        partial(fields.activate_modes, number, *MAM4.T[1:], 0.5, 280.0, 9e4),
+        partial(fields.activate_bins, edges, number, [0.5], 0.5, 280.0, 9e4),
+        partial(fields.ccn_from_modes, number, *MAM4.T[1:], 0.3, 280.0),
+        partial(fields.ccn_from_bins, edges, number, [0.5], 0.3, 280.0),
+    ):
+        *results, status = call(clip_negative=True)
+        assert list(status) == [fields.Status.OK, fields.Status.OK, fields.Status.BAD_VALUE]
+        assert call().status[0] == fields.Status.BAD_VALUE
+        for clipped, strict in zip(results, call(), strict=False):
+            np.testing.assert_array_equal(clipped[0], strict[1])
 
 
 def test_a_narrow_crowd_stops_the_parcel_where_a_stiff_one_stops():
@@ -123,6 +192,40 @@ def test_droplets_rise_with_the_updraft_and_never_jump():
         steps = np.diff(np.log(cloud.droplet_number))
         assert np.diff(cloud.peak_supersaturation).min() > 0, kind
         assert steps.min() >= 0 and np.abs(np.diff(steps)).max() < 0.01, kind
+
+
+@pytest.mark.parametrize("sigma", [1.0, 1.003, 1.05, 1.15, 1.25])
+def test_narrow_modes_give_droplets_that_never_fall_and_are_never_zero(sigma):
+    rng, updraft = np.random.default_rng(13), np.geomspace(0.01, 20, 120)
+    for count in [1, 1, 2, 3] * 5:
+        number, median, kappa = np.exp(
+            rng.uniform(*np.log([[1e6, 2e-8, 1e-4], [1e11, 5e-7, 1.2]]), (count, 3))
+        ).T
+        widths = [sigma, sigma, 1.8][:count]
+        droplets = fields.activate_modes(number, median, widths, kappa, updraft, 280.0, 9e4).droplet_number
+        assert droplets[0] > 100 and np.diff(droplets).min() >= 0, (number, median, kappa)
+
+
+def test_sharp_bins_and_sections_give_droplets_that_never_fall_and_are_never_zero():
+    rng, updraft = np.random.default_rng(14), np.geomspace(0.01, 20, 120)
+    scheme, edges = cq.Sections.load("standard", {"a": cq.Species(1800, 0.6)}), np.geomspace(1e-8, 1e-6, 21)
+    for number, diameter in np.exp(rng.uniform(*np.log([[1e7, 3e-8], [1e11, 4e-7]]), (10, 2))):
+        bins = np.histogram(diameter, edges)[0] * number
+        q = scheme.from_particles([number], [[np.pi / 6 * diameter**3 * 1800]])
+        for cloud in (
+            fields.activate_bins(edges, bins, [0.6], updraft, 280.0, 9e4),
+            scheme.activate(q, updraft),
+        ):
+            assert cloud.droplet_number[0] > 100 and np.diff(cloud.droplet_number).min() >= 0, (
+                number,
+                diameter,
+            )
+
+
+def test_heavy_haze_makes_no_false_peak_just_above_saturation():
+    modes = [[2.4e8, 9.7e-8, 1.6, 0], [3.1e10, 7.6e-8, 1.3, 1.1], [2.6e9, 3e-7, 1.8, 0.027]]
+    peak = of_modes(modes, np.geomspace(0.01, 0.1, 200), 280.0, 9e4).peak_supersaturation
+    assert np.diff(peak).min() > 0
 
 
 def test_the_peak_of_points_rises_with_the_updraft_and_never_jumps():
@@ -236,6 +339,8 @@ def test_a_field_gives_each_cell_its_own_result_and_a_bad_cell_spoils_no_other(a
         ({"updraft": np.nan}, "updraft is NaN"),
         ({"pressure": -1.0}, "pressure is negative"),
         ({"spread": -0.1}, "spread is negative"),
+        ({"cloud_number": -1.0}, "cloud_number is negative"),
+        ({"cloud_water": 0.5}, "cloud_water is 0.5"),
         ({"accommodation": 0.0}, "accommodation is 0"),
         ({"latent_heat": 2500.0}, "latent_heat is 2500"),
         ({"updraft_range": (2, 1)}, "lowest updraft and then the highest"),

@@ -14,7 +14,7 @@ import ccnquad as cq
 pytest.importorskip("xarray")
 
 
-@pytest.mark.parametrize("chunks", ["", ', chunks={"time": 1}'])
+@pytest.mark.parametrize("chunks", ["", ', chunks={"time": 1}, drop_variables="P0"'])
 def test_a_cell_of_the_maps_is_that_of_its_own_modes(tmp_path, monkeypatch, chunks):
     page = (ROOT / "docs/how-to/cam-history.md").read_text(encoding="utf-8")
     code = "".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)).partition("figure, panels")[0]

@@ -181,3 +181,18 @@ def test_water_is_that_of_fields():
     np.testing.assert_allclose(
         as_array(water), fields.aerosol_water(DIAMETER, KAPPA, NUMBER, 0.85, TEMPERATURE)[0]
     )
+
+
+def test_droplets_that_are_there_and_negative_numbers_pass_through():
+    number = xr.DataArray([[3e8, -5.0], [3e8, 0.0]], dims=("x", "mode"))
+    shape = [xr.DataArray(values, dims="mode") for values in ([1e-7, 3e-8], [1.8, 1.6], [0.5, 0.5])]
+    cloud = {
+        "cloud_number": xr.DataArray([100.0, 100.0], dims="x", attrs={"units": "cm-3"}),
+        "cloud_water": xr.DataArray([0.3, 0.3], dims="x", attrs={"units": "g m-3"}),
+    }
+    found = cx.activate_modes(number, *shape, 1.0, 280.0, 9e4, clip_negative=True, **cloud)
+    expected = fields.activate_modes(
+        3e8, 1e-7, 1.8, [0.5], 1.0, 280.0, 9e4, cloud_number=1e8, cloud_water=3e-4
+    )
+    np.testing.assert_allclose(found.droplet_number, expected.droplet_number, rtol=1e-4)
+    assert not cx.ccn_from_modes(number, *shape, 0.3, 280.0, clip_negative=True).status.any()

@@ -140,7 +140,7 @@ contains
       call view(given(23), cells, clip_negative)
       call ccnq_activate_modes(ncol, number, median, sigma, kappa, updraft, temperature, pressure, peak, droplets, codes, &
           number_fraction, mass_fraction, spread, updraft_range, number_flux, mass_flux, upward_flux, accommodation, latent_heat, &
-          constants, air, cloud_number, cloud_water, clip_negative)
+          constants, air, cloud_number=cloud_number, cloud_water=cloud_water, clip_negative=clip_negative)
       call scatter(given(8), cells)
       call scatter(given(9), cells)
       call scatter(given(10), cells)

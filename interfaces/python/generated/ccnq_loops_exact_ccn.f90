@@ -87,7 +87,7 @@ contains
       call gather(given(9), cells, mass_fraction)
       call view(given(11), cells, clip_negative)
       call ccnq_ccn_from_modes(ncol, number, median, sigma, kappa, temperature, supersaturation, ccn, codes, number_fraction, &
-          mass_fraction, constants, clip_negative)
+          mass_fraction, constants, clip_negative=clip_negative)
       call scatter(given(7), cells)
       call scatter(given(8), cells)
       call scatter(given(9), cells)
