@@ -36,7 +36,7 @@ TITLES = {
 SETS = ("spectrum", "ccn10", "ccn8")
 RIVALS = ("hist9", "bins15", "modes4", "fit3")
 PLOTTED = {"spectrum": "#0072b2", "ccn8": "#d55e00", "hist9": "#009e73", "hist11": "#999999"}
-FIRST_HELD_OUT_SCAN = 30
+FIRST_HELD_OUT_SCAN, HELD_OUT_SEED = 30, 78
 NOISE_DRAWS = 10
 WIDE = (2e-9, 1e-5)
 PAPER_CHOICES = {
@@ -95,7 +95,7 @@ def held_out_families(data):
     found = {"Held-out runs": load("held_out", data)}
     if "CCNQUAD_MOSAIC" in os.environ:
         found["MOSAIC"] = load("data_new", Path(os.environ["CCNQUAD_MOSAIC"]))
-    found |= {TITLES[name]: load(name, data) for name in mode_families.FAMILIES}
+    found |= {TITLES[name]: load(name, data, seed=HELD_OUT_SEED) for name in mode_families.FAMILIES}
     if (data / families.SCANS).exists():
         found["Scans"] = families.Family(*(each[FIRST_HELD_OUT_SCAN:] for each in load("scans", data)))
     return found

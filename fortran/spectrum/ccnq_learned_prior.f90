@@ -20,6 +20,8 @@ module ccnq_learned_prior
   integer, parameter :: units = size(cell_weights, 1), layers = size(cell_weights, 3), intervals = size(level_places) - 1
   !> ln density is held within these, beyond which nothing was learned.
   real(real32), parameter :: level_limits(2) = [-60, 20]
+  !> Where nuclei leave the reference number less than this share, the network has seen little, and the smoothest prior is closer.
+  real(dp), parameter :: least_reference = 3.0e-4_dp
 
   !> The network for one set's knots and nodes.
   type, public :: learned_prior
@@ -82,6 +84,7 @@ contains
       reference = reference + reference_shares(j)*class(:, j)
       expected = expected + prior%class_solute(j)*class(:, j)
     end do
+    ordinary = ordinary .and. reference > least_reference
     floor = class_floor*reference
     ratio(:, 0) = reference
     reference = 1/reference

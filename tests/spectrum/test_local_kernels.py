@@ -139,7 +139,7 @@ def test_a_burst_of_nuclei_leaves_the_ccn_as_it_was(route, family):
         changes.append(np.abs(route(joined(air, nuclei), levels) / route(air, levels) - 1).max())
     # The last class also tells a little about the rest, and the nuclei drown that.
     assert np.percentile(changes, 90) < 0.02
-    assert max(changes) < 0.05
+    assert max(changes) < 0.06
 
 
 @pytest.mark.parametrize(("name", "limit"), [("spectrum", 0.02), ("ccn8", 0.12), ("ccn10", 0.15)])

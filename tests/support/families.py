@@ -30,10 +30,10 @@ class Family(NamedTuple):
         return np.array([moment_set.moments(each) / each.total_number for each in self.populations])
 
 
-def load(name, data=DATA, mixtures=200, points_per_mode=4000):
+def load(name, data=DATA, mixtures=200, points_per_mode=4000, seed=SEED):
     """One of sample, scans and the families of modes, or a folder of ``data`` such as library."""
     if name in mode_families.FAMILIES:
-        exact = mode_families.mixtures(name, SEED, mixtures)
+        exact = mode_families.mixtures(name, seed, mixtures)
         populations = [mixture.population(points_per_mode) for mixture in exact]
     elif name == "scans":
         scans = read_series(data / SCANS, kappa=0.3, temperature=293.15)
