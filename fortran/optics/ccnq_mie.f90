@@ -13,12 +13,12 @@ module ccnq_mie
   !> The rows of a result. The last is scattering times the asymmetry parameter, which adds over particles as the others do.
   integer, parameter, public :: scattered = 1, absorbed = 2, forward = 3
 
-  !> A larger sphere has the efficiencies of this size parameter: a raindrop in visible light.
-  real(dp), parameter :: largest_size = 2.0e4_dp
+  !> A larger sphere has the efficiencies of this size parameter: 1 mm in visible light. Time grows as its square.
+  real(dp), parameter :: largest_size = 5000
   !> A core with less of the radius, and so 1e-24 of the volume, counts as none.
   real(dp), parameter :: least_core = 1.0e-8_dp
   !> Orders are taken in runs of this many, so that scratch space has a fixed size.
-  integer, parameter :: run = 512
+  integer, parameter :: run = 1024
   !> The arguments of the Bessel functions: on either side of the surface, and on either side of the core's surface.
   integer, parameter :: air = 1, shell_top = 2, shell_base = 3, core_top = 4
   complex(dp), parameter :: i_unit = (0.0_dp, 1.0_dp)

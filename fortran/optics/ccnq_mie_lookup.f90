@@ -1,33 +1,33 @@
 !> The light of a distribution of sizes, from the tables of ccnq_mie_table.
 module ccnq_mie_lookup
-  use, intrinsic :: iso_fortran_env, only: int64, sp => real32
+  use, intrinsic :: iso_fortran_env, only: sp => real32
   use ccnq_base, only: dp
   use ccnq_mie_table, only: mie_tables, ccnq_max_wavelengths, size_step, size_steps, least_diameter, last_spline, &
-                            core_steps, core_shares
+                            core_steps, core_shares, k_skip
   implicit none
   private
   public :: weigh_sizes, add_from_tables
 
-  !> A distribution of sizes, as its weights on splines first to last. Each is repeated for the rows of the tables.
+  !> A distribution of sizes, as its weights on splines first to last.
   type, public :: size_weights
     integer :: first, last
-    real(sp) :: weight(4, 0:last_spline)
+    real(sp) :: weight(0:last_spline), per_whole  !< whose product is a share of the volume
   end type size_weights
 
 contains
 
-  !> The weights of points with rising ln diameter and these shares of the volume. Beyond the tables, a small particle keeps
+  !> The weights of points with rising ln diameter and these proportions of the volume. Beyond the tables, a small particle keeps
   !> its cross-sections per volume and a large one its efficiencies.
   pure recursive subroutine weigh_sizes(n, log_diameter, share, sizes)
     integer, intent(in) :: n
     real(dp), intent(in) :: log_diameter(n), share(n)
     type(size_weights), intent(out) :: sizes
     real(dp), parameter :: top = size_steps - 1.0e-9_dp
-    !> A spline at either end with less weight is left out, and extrapolated from the next three.
-    real(sp), parameter :: least_weight = 0.004_sp
-    real(sp) :: weight(0:last_spline)
+    !> The first and the last spline are extrapolated from the next three if they have less weight. The second value is
+    !> lower since small particles scatter forward as the eighth power of their diameter.
+    real(sp), parameter :: least_weight(2) = [0.008_sp, 0.0015_sp]
     ! The weights so far on the four splines of the present step.
-    real(dp) :: w0, w1, w2, w3, t, s, amount
+    real(dp) :: w0, w1, w2, w3, t, s, amount, whole
     integer :: i, step
 
     step = int(min(max((log_diameter(1) - log(least_diameter))*(1/size_step), 0.0_dp), top))
@@ -36,13 +36,15 @@ contains
     w1 = 0
     w2 = 0
     w3 = 0
+    whole = 0
     do i = 1, n
       t = max((log_diameter(i) - log(least_diameter))*(1/size_step), 0.0_dp)
-      amount = share(i)*(1/6.0_dp)
+      amount = share(i)
+      whole = whole + 6*amount
       if (t > top) amount = amount*exp((top - t)*size_step)
       t = min(t, top) - step
       do while (t >= 1)
-        weight(step) = real(w0, sp)
+        sizes%weight(step) = real(w0, sp)
         w0 = w1
         w1 = w2
         w2 = w3
@@ -56,32 +58,32 @@ contains
       w2 = w2 + amount*(4 + s**2*(3*s - 6))
       w3 = w3 + amount*t**3
     end do
-    weight(step:step + 3) = real([w0, w1, w2, w3], sp)
-    sizes%last = step + 3
-    if (weight(sizes%first) < least_weight) then
-      weight(sizes%first + 1:sizes%first + 3) = weight(sizes%first + 1:sizes%first + 3) + [3, -3, 1]*weight(sizes%first)
-      sizes%first = sizes%first + 1
-    end if
-    if (weight(sizes%last) < least_weight .and. sizes%last > sizes%first + 2) then
-      weight(step:step + 2) = weight(step:step + 2) + [1, -3, 3]*weight(sizes%last)
-      sizes%last = sizes%last - 1
-    end if
-    do i = sizes%first, sizes%last
-      sizes%weight(:, i) = weight(i)
-    end do
+    associate (w => sizes%weight, first => sizes%first, last => sizes%last)
+      w(step:step + 3) = real([w0, w1, w2, w3], sp)
+      last = step + 3
+      sizes%per_whole = real(1/whole, sp)
+      if (w(first) < least_weight(1)*whole) then
+        w(first + 1:first + 3) = w(first + 1:first + 3) + [3, -3, 1]*w(first)
+        first = first + 1
+      end if
+      if (w(last) < least_weight(2)*whole .and. last > first + 2) then
+        w(step:step + 2) = w(step:step + 2) + [1, -3, 3]*w(last)
+        last = last - 1
+      end if
+    end associate
   end subroutine weigh_sizes
 
-  !> Adds the light of a wet volume (m3 m-3) of particles, by the rows of the tables. shell holds each material's share of
+  !> Adds the light of some wet volume of particles, by the rows of the tables. shell holds each material's share of
   !> the shell. The core has core_share of the volume, and is of a kind from 1, or 0 for none.
   pure recursive subroutine add_from_tables(tables, sizes, shell, kind, core_share, volume, light)
     type(mie_tables), intent(in) :: tables
     type(size_weights), intent(in) :: sizes
     real(dp), intent(in) :: shell(size(tables%place, 2)), core_share, volume
     integer, intent(in) :: kind
-    real(dp), intent(inout) :: light(4, tables%bands)
-    ! The table's shell below each wavelength's n and k, and how far they are towards the next.
-    integer :: corner(ccnq_max_wavelengths)
-    real(sp) :: along(2*ccnq_max_wavelengths), part, below, excess
+    real(sp), intent(inout) :: light(4, tables%bands)
+    ! At each wavelength: the table's shells below n at the lower and the higher k, and how far n and k are from the first.
+    integer, dimension(ccnq_max_wavelengths) :: lower, higher
+    real(sp) :: along(2*ccnq_max_wavelengths), weight(4, 2, 0:last_spline), part, skip, step, below, scale
     integer :: band, i, j, m
 
     m = tables%padded
@@ -100,74 +102,64 @@ contains
     do band = 1, 4*(m/4)
       i = int(along(band))
       along(band) = along(band) - i
-      excess = along(m + band)
-      j = int((sqrt(sqrt(1 + excess)) - 1)/tables%root_step(band))
-      below = (1 + j*tables%root_step(band))**4
-      along(m + band) = (excess - (below - 1))/((1 + (j + 1)*tables%root_step(band))**4 - below)
-      corner(band) = tables%first_shell(band) + i + tables%row(band)*j
+      skip = 1 + (k_skip - 1)*(0.5_sp + sign(0.5_sp, tables%skip_below(band) - sizes%last))
+      step = skip*tables%root_step(band)
+      j = int((sqrt(sqrt(1 + along(m + band))) - 1)/step)
+      below = (1 + j*step)**4
+      along(m + band) = (along(m + band) - (below - 1))/((1 + (j + 1)*step)**4 - below)
+      lower(band) = tables%first_shell(band) + i + int(tables%row(band)*skip*j)
+      higher(band) = lower(band) + int(tables%row(band)*skip)
     end do
     i = count(core_shares(1:core_steps - 1) < core_share)
     part = real((core_share - core_shares(i))/(core_shares(i + 1) - core_shares(i)), sp)
-    associate (values => tables%per_volume)
-      call add_corners(tables%bands, size(values, 3)*(last_spline + 1), size(values, 4), values(:, :, :, :, max(kind, 1)), corner, &
-                       tables%row, i*(last_spline + 1), along, along(m + 1:), part, sizes, volume, light)
+    scale = real(volume, sp)*sizes%per_whole
+    do j = sizes%first, sizes%last
+      weight(:, 1, j) = sizes%weight(j)*(scale*(1 - part))
+      weight(:, 2, j) = sizes%weight(j)*(scale*part)
+    end do
+    associate (values => tables%per_volume, cores => 1 + min(kind, 1))
+      call add_corners(tables%bands, size(values, 3), cores, values(:, :, :, i:i + cores - 1, max(kind, 1)), lower, higher, &
+                       along, along(m + 1:), sizes%first, sizes%last, weight, light)
     end associate
   end subroutine add_from_tables
 
-  !> At each wavelength, sums over the sizes at the corners of a cell of the table, and interpolates between them.
-  pure recursive subroutine add_corners(bands, length, shells, values, corner, row, radius, along_n, along_k, along_core, &
-                                        sizes, volume, light)
-    integer, value :: bands, shells
-    integer, value :: length, radius  !< the splines of one shell, and how many of them lie before those of the smaller core
-    integer, intent(in) :: corner(bands), row(bands)
-    real(sp), intent(in) :: values(4, length*shells), along_n(bands), along_k(bands)
-    real(sp), value :: along_core
-    type(size_weights), intent(in) :: sizes
-    real(dp), value :: volume
-    real(dp), intent(inout) :: light(4, bands)
-    !> From a core's splines to those of the next larger.
-    integer(int64), parameter :: larger = last_spline + 1
-    ! By row, the sums at the corners (n, k), (next n, k), (n, next k) and (next n, next k), and what the larger core adds.
-    ! They are separate variables so that they stay in registers.
-    real(sp), dimension(4) :: a, b, c, d, a2, b2, c2, d2
-    integer(int64) :: at_a, at_b, at_c, at_d, s
-    integer :: band
+  !> At each wavelength, sums over the sizes and one or two radii of core at four shells, and interpolates between those.
+  pure recursive subroutine add_corners(bands, shells, cores, values, lower, higher, along_n, along_k, first, last, weight, light)
+    integer, value :: bands, shells, cores, first, last
+    integer, intent(in) :: lower(bands), higher(bands)
+    real(sp), intent(in) :: values(4, 0:last_spline, shells, cores), along_n(bands), along_k(bands), weight(4, 2, 0:last_spline)
+    real(sp), intent(inout) :: light(4, bands)
+    ! The sums at (n, k), (next n, k), (n, next k) and (next n, next k), kept apart so that they stay in registers.
+    real(sp), dimension(4) :: a, b, c, d, u
+    integer :: band, s
 
     do band = 1, bands
-      at_a = (corner(band) - 1)*length + radius + 1
-      at_b = at_a + length
-      at_c = at_a + row(band)*length
-      at_d = at_c + length
       a = 0
       b = 0
       c = 0
       d = 0
-      do s = sizes%first, sizes%last
-        a = a + sizes%weight(:, s)*values(:, at_a + s)
-        b = b + sizes%weight(:, s)*values(:, at_b + s)
-        c = c + sizes%weight(:, s)*values(:, at_c + s)
-        d = d + sizes%weight(:, s)*values(:, at_d + s)
-      end do
-      if (along_core > 0) then
-        a2 = -a
-        b2 = -b
-        c2 = -c
-        d2 = -d
-        do s = sizes%first, sizes%last
-          a2 = a2 + sizes%weight(:, s)*values(:, at_a + s + larger)
-          b2 = b2 + sizes%weight(:, s)*values(:, at_b + s + larger)
-          c2 = c2 + sizes%weight(:, s)*values(:, at_c + s + larger)
-          d2 = d2 + sizes%weight(:, s)*values(:, at_d + s + larger)
-        end do
-        a = a + along_core*a2
-        b = b + along_core*b2
-        c = c + along_core*c2
-        d = d + along_core*d2
-      end if
+      associate (i => lower(band), j => higher(band))
+        if (cores == 1) then
+          do s = first, last
+            a = a + weight(:, 1, s)*values(:, s, i, 1)
+            b = b + weight(:, 1, s)*values(:, s, i + 1, 1)
+            c = c + weight(:, 1, s)*values(:, s, j, 1)
+            d = d + weight(:, 1, s)*values(:, s, j + 1, 1)
+          end do
+        else
+          do s = first, last
+            a = a + (weight(:, 1, s)*values(:, s, i, 1) + weight(:, 2, s)*values(:, s, i, 2))
+            b = b + (weight(:, 1, s)*values(:, s, i + 1, 1) + weight(:, 2, s)*values(:, s, i + 1, 2))
+            c = c + (weight(:, 1, s)*values(:, s, j, 1) + weight(:, 2, s)*values(:, s, j, 2))
+            d = d + (weight(:, 1, s)*values(:, s, j + 1, 1) + weight(:, 2, s)*values(:, s, j + 1, 2))
+          end do
+        end if
+      end associate
       a = a + along_k(band)*(c - a)
       b = b + along_k(band)*(d - b)
-      a = (a + along_n(band)*(b - a))*([1, 1, 1, 0] + [0, 0, 0, 1]*(along_n(band)*(1 - along_n(band))))
-      light(:, band) = light(:, band) + volume*a
+      ! The second difference counts by u (1 - u).
+      u = along_n(band)
+      light(:, band) = light(:, band) + (a + u*(b - a))*([1, 1, 1, 0] + [0, 0, 0, 1]*u*(1 - u))
     end do
   end subroutine add_corners
 

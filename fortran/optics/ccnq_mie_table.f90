@@ -18,13 +18,18 @@ module ccnq_mie_table
 
   ! Each step trades accuracy against time and memory. benchmarks/optics_cost.py measures all three.
   !> The splines' step in ln diameter, and the diameter (m) at which they start. They end near 70 um.
-  real(dp), parameter, public :: size_step = 0.2_dp, least_diameter = 2.0e-9_dp
-  integer, parameter, public :: size_steps = 52, last_spline = size_steps + 2
-  real(dp), parameter :: n_step = 0.07_dp
+  real(dp), parameter, public :: size_step = 0.18_dp, least_diameter = 2.0e-9_dp
+  integer, parameter, public :: size_steps = 58, last_spline = size_steps + 2
+  real(dp), parameter :: n_step = 0.08_dp
   !> The step in (1 + k/scale)**(1/4). The scale is the k/wavelength (m-1) at which coarse particles begin to shade their inside.
-  real(dp), parameter :: k_step = 0.22_dp, shading = 400
-  !> Where indices differ so much that a wavelength would have more shells than this, both steps are widened.
-  integer, parameter :: most_shells = 400
+  real(dp), parameter :: k_step = 0.2_dp, shading = 400
+  !> Small particles are nearly linear in k. They skip to every third node, which keeps far less of the tables in use,
+  !> if the widest such step is below the first value, and times their size parameter below the second.
+  integer, parameter, public :: k_skip = 3
+  real(dp), parameter :: skip_limits(2) = [0.025_dp, 0.05_dp]
+  !> Where indices differ so much that a wavelength would have more shells than this, without cores and with them,
+  !> both steps are widened. That holds a wavelength's table to about 3 MB for each kind of core.
+  integer, parameter :: most_shells(2) = [1000, 150]
   !> The core's share of the radius, and of the volume.
   real(dp), parameter :: core_radii(*) = [0.03_dp, 0.055_dp, 0.085_dp, 0.12_dp, 0.16_dp, 0.21_dp, 0.27_dp, 0.34_dp, 0.42_dp, &
                                           0.5_dp, 0.58_dp, 0.66_dp, 0.74_dp, 0.81_dp, 0.88_dp, 0.94_dp, 1.0_dp]
@@ -38,10 +43,11 @@ module ccnq_mie_table
   type, public :: mie_tables
     integer :: bands = 0, padded = 0
     integer, dimension(ccnq_max_wavelengths) :: first_shell = 0, row = 0
+    real(sp) :: skip_below(ccnq_max_wavelengths) = 0  !< the spline up to which sizes skip
     real(sp) :: root_step(ccnq_max_wavelengths) = 1
     !> For each material of a shell: i at each wavelength, and then (k - least k)/scale at each. Both mix by volume.
     real(sp), allocatable :: place(:, :)
-    !> In m-1, by row, spline, core radius, shell and kind of core. Without cores there is one radius and one kind.
+    !> In m-1, by row, spline, shell, core radius and kind of core. Without cores there is one radius and one kind.
     real(sp), allocatable :: per_volume(:, :, :, :, :)
   end type mie_tables
 
@@ -57,7 +63,7 @@ contains
     !> Keeps every mixture below the last node in spite of rounding, and gives each axis two ends.
     real(dp), parameter :: margin = 1.0e-4_dp
     real(dp), dimension(ccnq_max_wavelengths) :: least_n, least_k, step, scale
-    real(dp) :: n_range, root_range, widening
+    real(dp) :: n_range, root_range, widening, widest
     integer :: last_j(ccnq_max_wavelengths), band, shells, i, j
 
     tables%bands = size(wavelength)
@@ -69,15 +75,20 @@ contains
       scale(band) = shading*wavelength(band) + least_k(band)
       n_range = maxval(real(index(band, :)), .not. core) - least_n(band) + margin
       root_range = (1 + (maxval(aimag(index(band, :)), .not. core) - least_k(band))/scale(band))**0.25_dp - 1 + margin
-      widening = max(sqrt((n_range/n_step + 2)*(root_range/k_step + 1)/most_shells), 1.0_dp)
+      widening = max(sqrt((n_range/n_step + 2)*(root_range/k_step + 1)/most_shells(merge(2, 1, any(core)))), 1.0_dp)
       tables%row(band) = 1 + max(ceiling(n_range/(n_step*widening)), 2)
       last_j(band) = ceiling(root_range/(k_step*widening))
+      widest = scale(band)*((1 + root_range)**4 - (1 + root_range*(1 - real(k_skip, dp)/last_j(band)))**4)
+      if (widest < skip_limits(1) .and. last_j(band) >= k_skip) then
+        last_j(band) = k_skip*((last_j(band) + k_skip - 1)/k_skip)
+        tables%skip_below(band) = real(log(skip_limits(2)*wavelength(band)/(pi*widest*least_diameter))/size_step + 2, sp)
+      end if
       step(band) = n_range/(tables%row(band) - 1)
       tables%root_step(band) = real(root_range/last_j(band), sp)
       tables%first_shell(band) = shells + 1
       shells = shells + tables%row(band)*(last_j(band) + 1)
     end do
-    allocate (tables%per_volume(4, 0:last_spline, 0:merge(core_steps, 0, any(core)), shells, max(count(core), 1)), stat=status)
+    allocate (tables%per_volume(4, 0:last_spline, shells, 0:merge(core_steps, 0, any(core)), max(count(core), 1)), stat=status)
     if (status == 0) allocate (tables%place(2*tables%padded, size(core)), source=0.0_sp, stat=status)
     if (status /= 0) status = ccnq_no_memory
     if (status /= ccnq_ok) return
@@ -90,7 +101,7 @@ contains
                  k => [(least_k(band) + ((1 + j*real(tables%root_step(band), dp))**4 - 1)*scale(band), j=0, last_j(band))])
         do i = 1, size(tables%per_volume, 5)
           call fill_table(wavelength(band), n, k, cores(i:min(i, size(cores))), &
-                          tables%per_volume(:, :, :, tables%first_shell(band):, i))
+                          tables%per_volume(:, :, tables%first_shell(band):, :, i))
         end do
       end associate
     end do
@@ -100,29 +111,33 @@ contains
   pure recursive subroutine fill_table(wavelength, n, k, core, values)
     real(dp), intent(in) :: wavelength, n(:), k(:)
     complex(dp), intent(in) :: core(:)
-    real(sp), intent(inout) :: values(4, 0:last_spline, 0:size(core)*core_steps, size(n), size(k))
-    integer :: i, j, r
+    real(sp), intent(inout) :: values(:, :, :, 0:)  !< by row, spline, shell and core radius; further shells may follow
+    integer :: i, j, r, shell, last
 
-    do j = 1, size(k)
-      do i = 1, size(n)
-        associate (shell => cmplx(n(i), k(j), dp))
-          call fit_splines(wavelength, 0.0_dp, shell, shell, values(:, :, 0, i, j))
-          do r = 1, ubound(values, 3)
-            call fit_splines(wavelength, core_radii(r), shell, core(1), values(:, :, r, i, j), values(:, :, 0, i, j))
-          end do
-        end associate
-        call centre_chords(core_shares, values(:, :, :, i, j))
-      end do
+    last = size(n)*size(k)
+    do shell = 1, last
+      associate (index => cmplx(n(1 + modulo(shell - 1, size(n))), k(1 + (shell - 1)/size(n)), dp))
+        call fit_splines(wavelength, 0.0_dp, index, index, values(:, :, shell, 0))
+        do r = 1, ubound(values, 4)
+          if (r == core_steps .and. shell > 1) then
+            values(:, :, shell, r) = values(:, :, 1, r)  ! no shell is left
+          else
+            call fit_splines(wavelength, core_radii(r), index, core(1), values(:, :, shell, r), values(:, :, shell, 0))
+          end if
+        end do
+      end associate
+      call centre_chords(core_shares, values(:, :, shell, :))
     end do
     do i = 1, size(n)
-      do r = 0, ubound(values, 3)
-        call centre_chords(k, values(:, :, r, i, :))
+      do r = 0, ubound(values, 4)
+        call centre_chords(k, values(:, :, i:last:size(n), r))
       end do
     end do
-    do i = 1, size(n)
-      j = min(max(i, 2), size(n) - 1)
-      values(bend_in_n, :, :, i, :) = values(scattered, :, :, j - 1, :) - 2*values(scattered, :, :, j, :) &
-                                      + values(scattered, :, :, j + 1, :)
+    do shell = 1, last
+      i = modulo(shell - 1, size(n))
+      j = shell - i + min(max(i, 1), size(n) - 2)
+      values(bend_in_n, :, shell, :) = values(scattered, :, j - 1, :) - 2*values(scattered, :, j, :) &
+                                       + values(scattered, :, j + 1, :)
     end do
   end subroutine fill_table
 
@@ -149,13 +164,14 @@ contains
     complex(dp), intent(in) :: shell, core
     real(sp), intent(out) :: splines(4, 0:last_spline)
     real(sp), intent(in), optional :: bare(4, 0:last_spline)
-    !> The series in the second difference that undoes two smoothings by a spline: one here, and one of the sizes.
-    real(dp), parameter :: sharpening(0:3) = [1.0_dp, -1/3.0_dp, 31/360.0_dp, -311/15120.0_dp]
+    !> The splines' Gram matrix is 1 + d/3 + d**2/40 + d**3/5040 in the second difference d. This is the series of its inverse.
+    !> The whole inverse would carry errors from large particles down to small ones, which scatter far less.
+    real(dp), parameter :: sharpening(0:4) = [1.0_dp, -1/3.0_dp, 0.0861111_dp, -0.0205688_dp, 0.0047696_dp]
     !> The steps beyond either end that the splines and that series reach.
     integer, parameter :: margin = 3 + ubound(sharpening, 1)
     !> Without a core and with one: the most pairs of samples in a step, which are taken at ripple_sizes,
     !> and the size parameter above which efficiencies, or what a core adds to them, count as constant.
-    real(dp), parameter :: most_pairs(2) = [12, 2], ripple_sizes(2) = [6, 30], largest_size(2) = [2000, 80]
+    real(dp), parameter :: most_pairs(2) = [12, 3], ripple_sizes(2) = [6, 30], largest_size(2) = [2000, 55]
     real(dp) :: mean(3, -margin:last_spline + margin), efficiency(3), x, along, diameter, basis(0:3)
     integer :: step, pairs, sample, k, cored, last
 
@@ -184,6 +200,7 @@ contains
       splines(:3, :) = splines(:3, :) + real(sharpening(k)*mean(:, 0:last_spline), sp)
       mean = eoshift(mean, 1, dim=2) - 2*mean + eoshift(mean, -1, dim=2)
     end do
+    ! Beyond the largest size that was solved, follow the shell alone.
     do k = last + 1, merge(last_spline, 0, present(bare) .and. last < size_steps - 1)
       splines(:, k) = splines(:, k - 1)*real(exp(-size_step), sp) &
                       + real(1 - core_radius**2, sp)*(bare(:, k) - bare(:, k - 1)*real(exp(-size_step), sp))

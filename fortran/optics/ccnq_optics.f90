@@ -3,7 +3,6 @@
 module ccnq_optics
   use ccnq_base, only: dp, pi
   use ccnq_limits, only: negligible, kappa_limits
-  use ccnq_math, only: vector_log
   use ccnq_normal, only: normal_tail
   use ccnq_particle_light, only: ccnq_refraction, water_of, add_particle
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, ccnq_max_species, volume_row, rows_before_species
@@ -52,7 +51,7 @@ contains
     do i = 1, ranges
       z = [i - 1, i]*step - (mode_reach + spread)
       call normal_tail(2, z, tail, density)
-      call add_range(refraction, size_range(volume*(tail(1) - tail(2)), kappa, log(median) + spread*(3*spread + z(1)), &
+      call add_range(refraction, size_range(volume*(tail(1) - tail(2)), kappa, median**3*exp(3*spread*(3*spread + z(1))), &
                                             spread*step, -z(1)*step, -step**2/2), share, total)
     end do
   end subroutine add_mode
@@ -65,7 +64,7 @@ contains
     type(section_sizes), intent(in) :: sizes
     logical, intent(in) :: even_soot
     type(range_sum), intent(inout) :: total
-    real(dp), dimension(ccnq_max_sections) :: of_insoluble, of_soluble, log_diameter
+    real(dp), dimension(ccnq_max_sections) :: of_insoluble, of_soluble
     real(dp) :: share(ccnq_max_species, ccnq_max_sections), band(2, ccnq_max_sections), sooty(ccnq_max_species)
     type(section_matter) :: matter(ccnq_max_sections)
     logical :: soot(ccnq_max_species), insoluble(ccnq_max_species)
@@ -83,8 +82,7 @@ contains
       end associate
       matter(i) = matter_of(share(:m, i))
     end do
-    call spread_soot(n, sizes%number, sizes%diameter, band, matter, of_insoluble, of_soluble)
-    call vector_log(n, sizes%diameter, log_diameter)
+    call spread_soot(n, sizes%number, sizes%diameter, band, matter, scheme%shares_masses, of_insoluble, of_soluble)
     do i = 1, n
       if (even_soot .or. matter(i)%soot <= 0) then
         call add_part(i, share(:m, i), total)
@@ -124,7 +122,7 @@ contains
       real(dp), intent(in) :: part(m)
       type(range_sum), intent(inout) :: total
       type(size_range) :: piece
-      real(dp) :: own(ccnq_max_species), whole, rise
+      real(dp) :: own(ccnq_max_species), whole
       integer :: pieces, p
 
       whole = sum(part)
@@ -132,22 +130,18 @@ contains
       own(:m) = part*(1/whole)
       piece%kappa = min(sum(own(:m)*scheme%kappa(:m)), kappa_limits(2))
       associate (weight => scheme%solute_weight(sizes%section(i)))
-        piece%start = log_diameter(i) + (log((1 + weight*sizes%kappa(i))/(1 + weight*piece%kappa)) - sizes%rise(i))/3
+        piece%first_cube = 6/pi*sizes%volume(i)*sizes%smallest(i)*(1 + weight*sizes%kappa(i))/(1 + weight*piece%kappa)
       end associate
       pieces = 1 + int(sizes%span(i)/(3*widest_range))
       piece%width = sizes%span(i)/(3*pieces)
       piece%slope = (sizes%slope(i) + sizes%span(i))/pieces
       piece%curve = 0
       piece%volume = whole*state%load(volume_row, sizes%section(i))
-      rise = 1
-      if (pieces > 1) then
-        rise = exp(piece%slope)
-        piece%volume = piece%volume*(rise - 1)/(rise**pieces - 1)
-      end if
+      if (pieces > 1) piece%volume = piece%volume*(exp(piece%slope) - 1)/(exp(pieces*piece%slope) - 1)
       do p = 1, pieces
+        if (p > 1) piece%first_cube = piece%first_cube*exp(3*piece%width)
+        if (p > 1) piece%volume = piece%volume*exp(piece%slope)
         call add_range(refraction, piece, own, total)
-        piece%start = piece%start + piece%width
-        piece%volume = piece%volume*rise
       end do
     end subroutine add_part
 

@@ -3,13 +3,13 @@
 !> With tables, the water is found for the middle of a range, and ln wet diameter is taken to be linear in ln dry
 !> diameter. Without them, each of many sizes has its own water and its own solution of Mie theory.
 module ccnq_size_ranges
+  use, intrinsic :: iso_fortran_env, only: sp => real32
   use ccnq_base, only: dp, pi
   use ccnq_limits, only: made_diameters
-  use ccnq_math, only: vector_exp, vector_log
   use ccnq_mie_lookup, only: size_weights, weigh_sizes, add_from_tables
   use ccnq_mie_table, only: ccnq_max_wavelengths, size_step, gauss_pair
   use ccnq_particle_light, only: ccnq_refraction, mix_shell, water_of, add_particle
-  use ccnq_rough, only: rough_exp
+  use ccnq_rough, only: rough_exp, rough_log
   use ccnq_section_scheme, only: ccnq_max_species
   implicit none
   private
@@ -22,14 +22,18 @@ module ccnq_size_ranges
   integer, parameter :: most_points = 2*ceiling(widest_range/exact_step) + 2
   !> Ranges wait in a queue of this length, so that their water is found in vectors.
   integer, parameter :: queue_length = 48
-  !> Small particles with less than these shares of the scattering, the volume and the cores are looked up as one size.
-  !> That is exact for equal mixtures in the Rayleigh limit. It saves a third of the time.
-  real(dp), parameter :: pooled_shares(3) = [0.005_dp, 0.04_dp, 0.04_dp]
+  !> Small particles are looked up as one size, which is exact for equal mixtures in the Rayleigh limit, if they have less
+  !> than these shares of the short waves' scattering, the volume, the absorption and the long waves' scattering.
+  real(dp), parameter :: pooled_shares(4) = [0.012_dp, 0.08_dp, 0.08_dp, 0.012_dp]
+  real(dp), parameter :: largest_pooled = 1.15e-7_dp  ! m, wet
+  !> Any particles with less than this part of each of those shares are left out.
+  real(dp), parameter :: faint = 0.005_dp
 
-  !> With u from 0 to 1, ln dry diameter is start + width u, and dry volume has the density exp(slope u + curve u**2).
+  !> With u from 0 to 1, ln dry diameter is ln(first_cube)/3 + width u,
+  !> and dry volume has the density exp(slope u + curve u**2).
   type, public :: size_range
     real(dp) :: volume  !< dry, m3 m-3
-    real(dp) :: kappa, start, width, slope, curve
+    real(dp) :: kappa, first_cube, width, slope, curve
   end type size_range
 
   type, public :: range_sum
@@ -109,56 +113,65 @@ contains
     type(ccnq_refraction), intent(in) :: refraction
     integer, intent(in) :: n
     type(range_sum), intent(inout) :: total
-    real(dp), dimension(queue_length) :: middle, log_dry, dry, kappa, wet, water, log_wet, volume, core, bright
-    real(dp) :: place(most_points), share(most_points), shell(0:ccnq_max_species), tilt, stretch, small, most(3)
+    real(dp), dimension(queue_length) :: middle, cube, logarithm, dry, kappa, wet, water, volume, bright, dark
+    real(dp) :: place(most_points), share(most_points), shell(0:ccnq_max_species), tilt, stretch, small, whole, most(4)
+    real(sp) :: light(4, ccnq_max_wavelengths)  ! for each unit of the whole volume
     type(pool) :: pools(0:1)
-    type(size_range) :: sizes
     type(size_weights) :: weights
-    integer :: i, m, points, kind
+    integer :: i, m, points, kind, shortest
 
     m = refraction%species
+    shortest = minloc(refraction%wavelength(:refraction%bands), 1)
+    small = refraction%wavelength(shortest)/2
+    cube(:n) = total%queue(:n)%first_cube
+    call rough_log(n, cube, logarithm)
     do i = 1, n
       ! Near the mean of u over volume.
       tilt = total%queue(i)%slope + total%queue(i)%curve
       middle(i) = 0.5_dp + tilt/(2*sqrt(38 + tilt**2))
-      log_dry(i) = min(max(total%queue(i)%start + total%queue(i)%width*middle(i), log(made_diameters(1))), log(made_diameters(2)))
+      logarithm(i) = min(max(logarithm(i)/3 + total%queue(i)%width*middle(i), log(made_diameters(1))), log(made_diameters(2)))
       kappa(i) = total%queue(i)%kappa
+      dark(i) = total%queue(i)%volume*sum(total%share(:m, i)*aimag(refraction%index(shortest, 1:)))
     end do
-    call vector_exp(n, log_dry, dry)
+    call rough_exp(n, logarithm, dry)
     call water_of(n, total%kelvin, total%humidity, dry, kappa, wet, water)
-    call vector_log(n, wet, log_wet)
-    small = minval(refraction%wavelength(:refraction%bands))/2
+    call rough_log(n, wet, logarithm)
     volume(:n) = total%queue(:n)%volume*(1 + water(:n))
-    core(:n) = total%queue(:n)%volume*total%core_share(:n)
     bright(:n) = volume(:n)*wet(:n)**3/(small**4 + wet(:n)**4)  ! about as scattering goes, at the shortest wavelength
-    most = pooled_shares*[sum(bright(:n)), sum(volume(:n)), sum(core(:n))]
+    cube(:n) = volume(:n)*wet(:n)**3  ! and at the longest
+    whole = sum(volume(:n))
+    if (whole < 1.0e-200_dp) return
+    most = pooled_shares*[sum(bright(:n)), whole, sum(dark(:n)), sum(cube(:n))]
+    light(:, :refraction%bands) = 0
+
     do i = 1, n
+      if (all([bright(i), volume(i), dark(i), cube(i)] <= faint*most)) cycle
       call mix_shell(refraction, total%share(:, i), water(i), shell)
       kind = total%kind(i)
-      if (wet(i) < small .and. kind <= 1 .and. bright(i) <= most(1) .and. volume(i) <= most(2) .and. core(i) <= most(3)) then
-        pools(kind)%volume = pools(kind)%volume + volume(i)
-        pools(kind)%core = pools(kind)%core + core(i)
-        pools(kind)%cubes = pools(kind)%cubes + volume(i)*wet(i)**3*(1 + total%queue(i)%width**2/3)
-        pools(kind)%shell(:m) = pools(kind)%shell(:m) + (volume(i) - core(i)*(1 - 1.0e-12_dp))*shell(:m)
-        cycle
-      end if
-      stretch = wet_stretch(total%kelvin/wet(i), total%humidity, kappa(i), water(i))
-      sizes = total%queue(i)
-      sizes%slope = sizes%slope + 3*(stretch - 1)*sizes%width
-      sizes%width = sizes%width*stretch
-      sizes%start = log_wet(i) - sizes%width*middle(i)
-      call range_points(sizes, size_step, points, place, share)
-      call weigh_sizes(points, place, share, weights)
-      call add_from_tables(refraction%tables, weights, shell, kind, total%core_share(i)/(1 + water(i)), volume(i), total%light)
+      associate (r => total%queue(i), core => total%core_share(i)/(1 + water(i)), p => pools(min(kind, 1)))
+        if (wet(i) < min(small, largest_pooled) .and. kind <= 1 .and. all([bright(i), volume(i), dark(i), cube(i)] <= most)) then
+          p%volume = p%volume + volume(i)
+          p%core = p%core + volume(i)*core
+          p%cubes = p%cubes + volume(i)*wet(i)**3*(1 + r%width**2/3)
+          p%shell(:m) = p%shell(:m) + volume(i)*max(1 - core, 1.0e-12_dp)*shell(:m)
+          cycle
+        end if
+        stretch = wet_stretch(total%kelvin/wet(i), total%humidity, kappa(i), water(i))
+        call range_points(logarithm(i) - stretch*r%width*middle(i), stretch*r%width, r%slope + 3*(stretch - 1)*r%width, r%curve, &
+                          size_step, points, place, share)
+        call weigh_sizes(points, place, share, weights)
+        call add_from_tables(refraction%tables, weights, shell, kind, core, volume(i)/whole, light)
+      end associate
     end do
     do kind = 0, 1
       associate (p => pools(kind))
         if (p%volume < 1.0e-200_dp) cycle
         call weigh_sizes(1, [log(p%cubes/p%volume)/3], [1.0_dp], weights)
         shell(:m) = p%shell(:m)/sum(p%shell(:m))
-        call add_from_tables(refraction%tables, weights, shell, kind, p%core/p%volume, p%volume, total%light)
+        call add_from_tables(refraction%tables, weights, shell, kind, p%core/p%volume, p%volume/whole, light)
       end associate
     end do
+    total%light(:, :refraction%bands) = total%light(:, :refraction%bands) + whole*light(:, :refraction%bands)
   end subroutine add_by_table
 
   !> d ln wet diameter/d ln dry diameter, from the equation of ccnq_water_uptake. The curvature is A over the wet diameter.
@@ -179,7 +192,8 @@ contains
     real(dp) :: place(most_points), volume(most_points), dry(1), kappa(1), wet(1), water(1)
     integer :: points, p
 
-    call range_points(sizes, exact_step, points, place, volume)
+    call range_points(log(sizes%first_cube)/3, sizes%width, sizes%slope, sizes%curve, exact_step, points, place, volume)
+    volume(:points) = volume(:points)/sum(volume(:points))
     kappa = sizes%kappa
     do p = 1, points
       dry = min(max(exp(place(p)), made_diameters(1)), made_diameters(2))
@@ -188,26 +202,25 @@ contains
     end do
   end subroutine add_exactly
 
-  !> Two Gauss points in each step of ln diameter, with their shares of the volume.
-  pure recursive subroutine range_points(sizes, step, points, log_diameter, share)
-    type(size_range), intent(in) :: sizes
-    real(dp), intent(in) :: step
+  !> Two Gauss points in each step of ln diameter, with their proportions of the volume.
+  pure recursive subroutine range_points(start, width, slope, curve, step, points, log_diameter, share)
+    real(dp), value :: start, width, slope, curve, step
     integer, intent(out) :: points
     real(dp), intent(out) :: log_diameter(most_points), share(most_points)
-    real(dp) :: exponent(most_points), u(2), per_step
-    integer :: steps, i
+    integer :: i
+    real(dp), parameter :: place(most_points) = [(i + gauss_pair, i=0, most_points/2 - 1)]
+    real(dp) :: exponent(most_points), u, per_step
 
     ! A steep density needs more steps, however narrow it is.
-    steps = 1 + int(max(sizes%width/step, abs(sizes%slope + sizes%curve)/2, 1.0_dp))
-    points = 2*steps
-    per_step = 1.0_dp/steps
-    do i = 1, steps
-      u = (i - 1 + gauss_pair)*per_step
-      log_diameter(2*i - 1:2*i) = sizes%start + sizes%width*u
-      exponent(2*i - 1:2*i) = u*(sizes%slope + sizes%curve*u)
+    points = 2*(1 + int(max(width/step, abs(slope + curve)/3)))
+    per_step = 2.0_dp/points
+    !GCC$ vector
+    do i = 1, 2*(points/2)
+      u = place(i)*per_step
+      log_diameter(i) = start + width*u
+      exponent(i) = u*(slope + curve*u) - max(slope + curve, 0.0_dp)
     end do
     call rough_exp(points, exponent, share)
-    share(:points) = share(:points)*(1/sum(share(:points)))
   end subroutine range_points
 
 end module ccnq_size_ranges

@@ -5,8 +5,7 @@
 !> these shares, so they are estimated from what it does hold, and kept such that both kinds stay in the section's band.
 module ccnq_soot_spread
   use ccnq_base, only: dp
-  use ccnq_math, only: vector_log
-  use ccnq_rough, only: rough_exp
+  use ccnq_rough, only: rough_exp, rough_log
   use ccnq_section_scheme, only: ccnq_max_sections
   implicit none
   private
@@ -21,14 +20,15 @@ module ccnq_soot_spread
     real(dp) :: soot_kappa = 0, insoluble_kappa = 0, soluble_kappa = 0
   end type section_matter
 
-  ! Logistic regressions on PartMC runs, from scripts/fit_soot_spread.py. Each has a constant and then its two slopes.
-  !> How much purer soot is emitted than the sootiest sections show: by ln of their contrast, and by that purity.
-  real(dp), parameter :: purity_fit(3) = [-0.12_dp, 0.45_dp, 2.73_dp]
-  !> The sooty particles' share of the insoluble matter that was not emitted with soot: by ln of the section's soot per
-  !> particle over that of an ordinary core, and by the soluble share of the section.
-  real(dp), parameter :: insoluble_fit(3) = [-5.63_dp, 4.98_dp, -2.43_dp], ordinary_core = 1.5e-7_dp  ! m
-  !> Their share of the soluble matter: by the same, but over the cell's mean for soot and not an ordinary core.
-  real(dp), parameter :: soluble_fit(3) = [-0.6_dp, 0.65_dp, -0.24_dp]
+  !> Three logistic regressions on PartMC runs, from tests/reference/fit_soot_spread.py: a constant and two slopes each.
+  !> 1. How much purer soot is emitted than the sootiest sections show: by ln of their contrast, and by that purity.
+  !> 2. The sooty particles' share of the insoluble matter that was not emitted with soot: by ln of the section's soot per
+  !>    particle over that of an ordinary core, and by the soluble share of the section.
+  !> 3. Their share of the soluble matter: by the same, but over the cell's mean for soot and not an ordinary core.
+  real(dp), parameter :: separate_fit(9) = [-0.24_dp, 0.45_dp, 2.54_dp, -4.09_dp, 3.52_dp, -1.91_dp, -0.56_dp, 0.62_dp, -0.35_dp]
+  !> The same where groups of sections share a composition, which hides more.
+  real(dp), parameter :: grouped_fit(9) = [-0.26_dp, -0.05_dp, -1.03_dp, -5.85_dp, 3.93_dp, 0.49_dp, -0.26_dp, 0.16_dp, -1.47_dp]
+  real(dp), parameter :: ordinary_core = 1.5e-7_dp  ! m
   !> Below this contrast between sections, their soot counts as coming from one source.
   real(dp), parameter :: least_contrast = 1.0e-3_dp
   real(dp), parameter :: trace = 1.0e-12_dp
@@ -36,20 +36,21 @@ module ccnq_soot_spread
 contains
 
   !> For n sections with this number, mean diameter and band of kappa: the sooty particles' shares of each kind of matter.
-  pure recursive subroutine spread_soot(n, number, diameter, band, matter, of_insoluble, of_soluble)
+  pure recursive subroutine spread_soot(n, number, diameter, band, matter, grouped, of_insoluble, of_soluble)
     integer, intent(in) :: n
+    logical, intent(in) :: grouped
     real(dp), intent(in) :: number(n), diameter(n), band(2, n)
     type(section_matter), intent(in) :: matter(n)
     real(dp), intent(out) :: of_insoluble(n), of_soluble(n)
     real(dp), dimension(ccnq_max_sections) :: purity, weight, per_particle, richness
     real(dp) :: exponent(2*ccnq_max_sections + 1), odds(2*ccnq_max_sections + 1)
-    real(dp) :: mean, contrast, purest, typical, emitted, least
+    real(dp) :: mean, contrast, purest, typical, emitted, least, fit(9)
     integer :: i
 
     ! Purity is soot's share of the matter that was emitted. Sections that have aged little say most about it. If it
     ! differs between them, soot and organics came from different sources, and soot is purer than any section shows.
     purity(:n) = matter%soot/(matter%soot + matter%insoluble + trace)
-    weight(:n) = number*diameter*(matter%soot + matter%insoluble + trace)**8
+    weight(:n) = sqrt(number*diameter)*(matter%soot + matter%insoluble + trace)**12
     weight(:n) = weight(:n)*(1/sum(weight(:n)))
     mean = sum(weight(:n)*purity(:n))
     contrast = sum(weight(:n)*(purity(:n) - mean)**2)/(mean*(1 - mean) + 1.0e-4_dp)
@@ -59,11 +60,12 @@ contains
     per_particle(:n) = (diameter*(1/ordinary_core))**3*(matter%soot + trace)
     weight(:n) = number*per_particle(:n)
     typical = log(sum(weight(:n)*per_particle(:n))/sum(weight(:n)))
-    call vector_log(n, per_particle, richness)
+    call rough_log(n, per_particle, richness)
 
-    exponent(:n) = insoluble_fit(1) + insoluble_fit(2)*richness(:n) + insoluble_fit(3)*matter%soluble
-    exponent(n + 1:2*n) = soluble_fit(1) + soluble_fit(2)*(richness(:n) - typical) + soluble_fit(3)*matter%soluble
-    exponent(2*n + 1) = purity_fit(1) + purity_fit(2)*log(contrast + least_contrast) + purity_fit(3)*purest
+    fit = merge(grouped_fit, separate_fit, grouped)
+    exponent(2*n + 1) = fit(1) + fit(2)*log(contrast + least_contrast) + fit(3)*purest
+    exponent(:n) = fit(4) + fit(5)*richness(:n) + fit(6)*matter%soluble
+    exponent(n + 1:2*n) = fit(7) + fit(8)*(richness(:n) - typical) + fit(9)*matter%soluble
     exponent(:2*n + 1) = min(max(exponent(:2*n + 1), -30.0_dp), 30.0_dp)
     call rough_exp(2*n + 1, exponent, odds)
     do i = 1, n
