@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 from ccnquad._support.checks import CcnquadWarning
 from ccnquad.cli.messages import release, report
 
-COMMANDS: tuple[str, ...] = ("ccn", "export", "tune", "validate")
+COMMANDS: tuple[str, ...] = ("ccn", "export", "optics", "tune", "validate")
 
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -75,6 +76,11 @@ def optics_of_modes(
     table = np.empty((*checks.broadcast_shape({**shares, "the modes": np.empty(count)}), len(shares)))
     for column, each in enumerate(shares.values()):
         table[..., column] = each
-    others = {"volume": table, "temperature": temperature, "constants": constants, "threads": threads}
+    others: dict[str, Any] = {
+        "volume": table,
+        "temperature": temperature,
+        "constants": constants,
+        "threads": threads,
+    }
     run = partial(run_along, "optics_of_modes", modes, axis, **others)
     return find_light(run, refraction, list(volume), relative_humidity, exact, axis)

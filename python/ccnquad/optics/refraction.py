@@ -134,7 +134,9 @@ def _prepared(wavelength: bytes, index: bytes, core: tuple[bool, ...], exact: bo
     """Tables take a while to make, so they are kept, and found again by value."""
     table = np.frombuffer(index, complex).reshape(1 + len(core), -1).T
     parts = (np.asfortranarray(part) for part in (table.real, table.imag))
-    twin, status = library.define("refraction", np.frombuffer(wavelength), *parts, np.int32(core), int(exact))
+    twin, status = library.define(
+        "refraction", np.frombuffer(wavelength), *parts, np.array(core, np.int32), int(exact)
+    )
     library.check(status, "refraction")
     return _Prepared(twin)
 

@@ -1,16 +1,13 @@
-"""Run PartMC over days with varied sources of soot, and keep each particle's masses at five hours of each.
-
-usage: make_soot_runs.py FOLDER FIRST_SEED LAST_SEED
+"""PartMC runs of a day with varied sources of soot, to which the optics of sections are fitted and held.
 
 PartMC does emission, dilution and coagulation. Condensation is prescribed, not MOSAIC's: some goes by uptake, as
 sulfate does, and the rest by the solute that a particle holds, as nitrate does in humid air.
 """
 
-import sys
-from pathlib import Path
-
 import numpy as np
 import PyPartMC as pm
+
+import ccnquad as cq
 
 # Density and κ.
 SPECIES = {
@@ -25,6 +22,13 @@ DENSITY, KAPPA = np.array(list(SPECIES.values())).T
 HOURS = (1, 3, 7, 13, 24)
 PARTICLES = 2500
 STEP = 600.0
+FITTED_SEEDS, HELD_OUT_SEEDS = range(120), range(120, 160)
+# By seed, in turn.
+SOURCES = ("Traffic and cooking", "Pure soot", "Soot beside smoke", "Random sources")
+
+
+def green_light(species):
+    return cq.Refraction(550e-9, dict.fromkeys(species, 1.5) | {"BC": 1.85 + 0.71j, "water": 1.33}, ["BC"])
 
 
 def mode(number, diameter, log_sigma, **fractions):
@@ -39,7 +43,7 @@ def mode(number, diameter, log_sigma, **fractions):
 
 
 def sources(seed, rng):
-    """Background and emitted modes. Seeds take turns: traffic, pure soot, soot beside organics, and anything."""
+    """Background and emitted modes."""
 
     def about(value, factor):
         return value * factor ** rng.uniform(-1, 1)
@@ -87,7 +91,7 @@ def condense(state, volume, organic, by_solute):
     return number, volumes[:, :-1]
 
 
-def run(folder, seed):
+def run(folder, seed, hours):
     rng = np.random.default_rng(seed)
     pm.rand_init(seed + 1)
     background, emitted = sources(seed, rng)
@@ -130,12 +134,21 @@ def run(folder, seed):
         hour = step / 6
         if step % 3 == 2:
             condense(state, rate / 2 * (0.1 + max(0, np.sin(np.pi * hour / 12))), organic, by_solute)
-        if hour in HOURS:
+        if hour in hours:
             number, volumes = condense(state, 0, 0, 0)
             np.savez(folder / f"run{seed:03d}_{hour:02.0f}h.npz", number=number, mass=volumes * DENSITY)
 
 
-if __name__ == "__main__":
-    Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
-    for each in range(int(sys.argv[2]), int(sys.argv[3]) + 1):
-        run(Path(sys.argv[1]), each)
+def day(folder, seed, hours=HOURS):
+    """A run's populations at these hours. It is made only if the folder does not hold it yet."""
+    paths = [folder / f"run{seed:03d}_{hour:02d}h.npz" for hour in hours]
+    if not all(path.exists() for path in paths):
+        folder.mkdir(parents=True, exist_ok=True)
+        run(folder, seed, hours)
+    populations = []
+    for stored in map(dict, map(np.load, paths)):
+        composition = cq.Composition(tuple(SPECIES), DENSITY, KAPPA, stored["mass"])
+        volume = stored["mass"] / DENSITY
+        diameter, kappa = np.cbrt(6 / np.pi * volume.sum(1)), volume @ KAPPA / volume.sum(1)
+        populations.append(cq.Population(diameter, kappa, stored["number"], 290.0, composition=composition))
+    return populations
