@@ -142,11 +142,11 @@ def populations(kinds: dict[str, Array], random: Generator) -> tuple[Array, Arra
         np.arange(CHUNK), 20 - shift
     ]
     rows[:, -1] *= np.exp(-2 * air.BIN_WIDTH * shift)
-    for extra, chance, amounts in (("ambient", 0.06, (0.01, 1)), ("nuclei", 0.15, (3, 2000))):
+    for extra, chance, (least, most) in (("ambient", 0.06, (0.01, 1)), ("nuclei", 0.15, (3, 2000))):
         chosen = np.flatnonzero(
             (random.random(CHUNK) < chance) & ~np.isin(names, ["one mode", "sharp modes"])
         )
-        rows[chosen] += air.between(random, *amounts, (chosen.size, 1)) * random.choice(
+        rows[chosen] += air.between(random, least, most, (chosen.size, 1)) * random.choice(
             kinds[extra], chosen.size
         )
     return rows, names
@@ -289,7 +289,8 @@ def forward(weights: list[Array], inputs: Array) -> tuple[Array, list[Array], li
 
 
 def backward(weights: list[Array], taken: list[Array], slopes: list[Array], by_output: Array) -> list[Array]:
-    by_total, gradients = by_output / len(by_output), []
+    by_total = by_output / len(by_output)
+    gradients: list[Array] = []
     for layer in reversed(range(len(weights))):
         gradients.insert(0, taken[layer].T @ by_total)
         if layer:

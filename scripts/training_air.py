@@ -200,7 +200,7 @@ def from_modes(
 
 def family(name: str, count: int, random: Generator) -> Array:
     """Mixtures of one of the benchmark's families, from seeds other than those on which it is scored."""
-    drawn = mode_families.mixtures(name, random.integers(10, 70), count)
+    drawn = mode_families.mixtures(name, int(random.integers(10, 70)), count)
     modes = np.zeros((4, count, 5)) + np.array([0, 1e-7, 1.5, 0.3])[:, None, None]
     for place, one in enumerate(drawn):
         modes[:, place, : one.number.size] = one.number, one.median_diameter, one.sigma, one.kappa
