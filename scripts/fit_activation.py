@@ -2,7 +2,8 @@
 
 The truth is the same ascent in real64, with 160 particles and some hundred steps, where those constants
 no longer matter. The first guess is fitted for the least error, and then the ascent for the least error and steps.
-Neither sees pyrcel or the stiff parcel of the tests.
+Neither sees pyrcel or the stiff parcel of the tests. The search starts from the values in the source, and returns most
+within a tenth. The optimum is flat, so the source keeps the nearby values with the smaller worst errors.
 """
 
 import ctypes
@@ -25,7 +26,7 @@ MODULES = """base limits math screen rough single kohler air_parcel
     ascent_particles ascent parcel_aerosol sink_quadrature expected_peak peak"""
 FITTED = re.compile(r"real\(sp\), parameter :: (\w+)(\(0:panels\))? = (\[[^]]*\]|\S+) *!< fitted")
 SEED, CASES = 5, 4000
-STEP_COST = 0.0022  # the error, as a fraction, that is as bad as one step more
+STEP_COST = 0.0018  # the error, as a fraction, that is as bad as one step more
 DRIFT_COST = 0.001  # and as a constant that changes by the factor e; this holds those that hardly matter
 
 # Changes to the source, as regular expressions.
@@ -57,7 +58,7 @@ FINE = {
       end subroutine
     end module\n""",
 }
-FINE_CONSTANTS = {
+FINE_CONSTANTS: dict[str, float | FloatArray] = {
     "usual_edge": 0.5 * np.sinh(np.linspace(-3.7, 3.0, 81)),
     **{"rise": 0.006, "early_rise": 0, "stalled_rise": 0.5, "stretch": 1.3, "unzoom": 1, "zoom_step": 0.5},
     **{"ramp_offset": 0.3, "ramp_steps": 0.75, "narrowest_ramp": 0.002, "push": 0.1, "damping": 7},
@@ -80,11 +81,11 @@ class Solver:
             texts = changed
         (folder / "solver.f90").write_text("".join(texts))
         flags = ["-O2", "-w", "-shared", "-fPIC", "-ffree-line-length-none", "-o", "solver.so"]
-        sources = ["solver.f90", Path(__file__).with_suffix(".f90")]
+        sources = ["solver.f90", str(Path(__file__).with_suffix(".f90"))]
         subprocess.run([os.environ.get("FC", "gfortran"), *flags, *sources], cwd=folder, check=True)
         self.library = ctypes.CDLL(str(folder / "solver.so"))
         self.real = ctypes.c_double if fine else ctypes.c_float
-        self.edges = int(re.search(r"particle_count = (\d+)", "".join(texts))[1]) // 2 + 1
+        self.edges = int(re.findall(r"particle_count = (\d+)", "".join(texts))[0]) // 2 + 1
         for name, value in FINE_CONSTANTS.items() if fine else ():
             self.constant(name)[:] = value
 
@@ -139,7 +140,8 @@ def draw_cases(seed: int, count: int) -> tuple[FloatArray, FloatArray]:
 
 def droplets(modes: FloatArray, air: FloatArray, peak: FloatArray) -> FloatArray:
     smallest = cq.activation_diameter(peak[:, None], modes[:, :, 3], air[:, 1:2])
-    return (modes[:, :, 0] * ndtr(np.log(modes[:, :, 1] / smallest) / np.log(modes[:, :, 2]))).sum(axis=1)
+    shares = ndtr(np.log(modes[:, :, 1] / smallest) / np.log(modes[:, :, 2]))
+    return np.asarray((modes[:, :, 0] * shares).sum(axis=1))
 
 
 def fit(solver: Solver, names: list[str], residuals: Callable[[], FloatArray], rounds: int) -> None:
@@ -178,11 +180,8 @@ def fit_all(solver: Solver, modes: FloatArray, air: FloatArray, truth: FloatArra
 
     def shaped(error: FloatArray, large: float) -> FloatArray:
         """Errors beyond `large` count more than by their squares."""
-        return (
-            np.clip(error, -20 * large, 20 * large)
-            * (1 + np.minimum((error / large) ** 2, 25)) ** 0.25
-            / np.sqrt(error.size)
-        )
+        stress = (1 + np.minimum((error / large) ** 2, 25)) ** 0.25
+        return np.asarray(np.clip(error, -20 * large, 20 * large) * stress / np.sqrt(error.size))
 
     def of_guess() -> FloatArray:
         return shaped(np.log(solver(modes, air)[1] / truth), 0.2)

@@ -200,6 +200,7 @@ contains
     real(dp), intent(in) :: per_total
     !> Narrower modes are widened to this ln sigma, to span the rungs.
     real(sp), parameter :: narrowest = 0.08_sp
+    real(sp), parameter :: dilute(rungs) = -rung_y*2/3, insoluble(rungs) = -rung_y, between(rungs) = -rung_y*5/6 - corner
     real(sp) :: log_solute(block_size), t(rungs), per_width, offset, share
     integer :: m, k
 
@@ -213,8 +214,7 @@ contains
       share = real(aerosol%mode_number(m)*per_total, sp)
       !GCC$ unroll 4
       do k = 1, rungs
-        t(k) = min(-log_solute(m)*(1.0_sp/3) - rung_y(k)*(2.0_sp/3), -rung_y(k), &
-                   (-log_solute(m)*(1.0_sp/6) - corner) - rung_y(k)*(5.0_sp/6))
+        t(k) = min(dilute(k) - log_solute(m)*(1.0_sp/3), insoluble(k), between(k) - log_solute(m)*(1.0_sp/6))
         t(k) = min(max(t(k)*per_width + offset, 0.0_sp), 0.97_sp)
       end do
       !GCC$ unroll 4

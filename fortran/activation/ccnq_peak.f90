@@ -18,7 +18,7 @@ module ccnq_peak
   !> The parcel starts in equilibrium at this S. It matters because coarse particles lag behind the humidity from then on.
   real(sp), parameter :: start = -0.01_sp
   !> The coefficients are those at the peak. On the way up the air was warmer, by an amount that goes with the peak,
-  !> and droplets grew faster. G rises by this times the peak, which makes it that of a parcel that cools.
+  !> and droplets grew faster. G rises by this times the peak, as a test against a parcel that cools requires.
   real(dp), parameter :: warmer_below = 0.25_dp
   !> Among droplets S only creeps up to where their uptake alone balances the cooling. The ascent ends at this share of that.
   real(dp), parameter :: near_balance = 0.998_dp
@@ -148,7 +148,7 @@ contains
         associate (i => left(j))
           found(j) = max(found(j), expected(i)/farthest_miss, lowest_expected)
           peak(i) = peak(i) + weight(i)*(real(found(j), dp) - expected(i))
-          missed = ramp(1 + (max(found(j)/expected(i), expected(i)/found(j)) - 1)/zoom(i), misses)
+          missed = ramp(1 + abs(found(j) - expected(i))/(min(found(j), expected(i))*zoom(i)), misses)
           steep = 0
           if (multiple(j) > multiples(1)) steep = ramp(log(multiple(j)), log(multiples))
           if (ascent == 1 .and. aerosols(cell(i))%crowded) steep = max(steep, crowding_at(aerosols(cell(i)), found(j)))

@@ -188,9 +188,9 @@ contains
     integer :: m, j, k
 
     do m = 1, maxval(aerosols(cell)%modes)
-      do k = 1, at%lanes
-        given(k, :) = [0, 1, 0, 1]
-        if (k > n) cycle
+      given(:, 1) = 0
+      given(:, 2:) = 1
+      do k = 1, n
         associate (aerosol => aerosols(cell(k)))
           if (m > aerosol%modes) cycle
           given(k, 1) = real(min(weight(k)*aerosol%mode_number(m), real(most, dp)), sp)

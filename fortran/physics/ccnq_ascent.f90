@@ -27,10 +27,10 @@ module ccnq_ascent
   real(sp), parameter :: doubtful_peaks(2) = [0.15_sp, 0.5_sp], clear_fall = 0.3_sp
 
   ! Step control. scripts/fit_activation.py gives the fitted constants.
-  real(sp), parameter :: rise = 0.161_sp  !< fitted: of S in a step at the peak
+  real(sp), parameter :: rise = 0.165_sp  !< fitted: of S in a step at the peak
   real(sp), parameter :: early_rise = 0.257_sp  !< fitted: the share by which that is more at saturation
   real(sp), parameter :: approach = 0.86_sp  !< of the distance below saturation is added; near 1, a step could leap the peak
-  real(sp), parameter :: stalled_rise = 4.31_sp  !< fitted: weight of the water condensed so far, once that has slowed the rise
+  real(sp), parameter :: stalled_rise = 5.3_sp  !< fitted: weight of the water condensed so far, once that has slowed the rise
   real(sp), parameter :: stretch = 1.7_sp  !< fitted: most that a step may be over the last
   real(sp), parameter :: unzoom = 0.631_sp  !< fitted: how fast zoomed steps grow with the distance from the expected peak
   real(sp), parameter :: onward = 0.827_sp  !< fitted: the share of its last rate of growth that a particle is guessed to keep

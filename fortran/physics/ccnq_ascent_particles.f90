@@ -132,7 +132,7 @@ contains
   !> Each particle's curve, and the state in equilibrium at the start.
   !>
   !> With x its dryness and g the radius over the critical radius, equilibrium is (g**3 - c)(m g + 1) = b g.
-  !> That is convex in g. Newton's method starts from a rough cube root of c + b/(m + 1), mostly within 15 %.
+  !> One step of Halley's method starts from a rough cube root of c + b/(m + 1), mostly within 15 %.
   pure recursive subroutine equilibrate(lanes, rows, p, a)
     integer, intent(in) :: lanes, rows
     type(loaded_parcels), intent(in) :: p
@@ -140,8 +140,8 @@ contains
     real(sp), dimension(most_parcels, particle_count) :: radius, g
     !> Of a particle's volume, so that rounding cannot leave it none.
     real(sp), parameter :: least_water = 4.0e-6_sp
-    real(sp) :: m, x
-    integer :: iteration, j, k
+    real(sp) :: m, x, value, slope
+    integer :: j, k
 
     do j = 1, rows
       !GCC$ vector
@@ -157,14 +157,14 @@ contains
         g(k, j) = 0.45_sp*sqrt(x) + 0.55_sp*x
       end do
     end do
-    do iteration = 1, 2
-      do j = 1, rows
-        !GCC$ vector
-        do k = 1, lanes
-          m = -p%start(k)*radius(k, j)
-          x = g(k, j)**3 - a%c(k, j)
-          g(k, j) = g(k, j) - (x*(m*g(k, j) + 1) - a%b(k, j)*g(k, j))/(3*g(k, j)**2*(m*g(k, j) + 1) + m*x - a%b(k, j))
-        end do
+    do j = 1, rows
+      !GCC$ vector
+      do k = 1, lanes
+        m = -p%start(k)*radius(k, j)
+        x = g(k, j)**3 - a%c(k, j)
+        value = x*(m*g(k, j) + 1) - a%b(k, j)*g(k, j)
+        slope = 3*g(k, j)**2*(m*g(k, j) + 1) + m*x - a%b(k, j)
+        g(k, j) = g(k, j) - value*slope/(slope**2 - value*3*g(k, j)*(2*m*g(k, j) + 1))
       end do
     end do
     do j = 1, rows

@@ -161,6 +161,19 @@ def test_negative_numbers_count_as_zero_only_on_request():
             np.testing.assert_array_equal(clipped[0], strict[1])
 
 
+def test_high_peaks_allow_for_the_warmer_air_below():
+    """Peaks above 40 % are 8 % too high on average without `warmer_below`, and 11 % too low with twice as much."""
+    ratios = []
+    for mode, updraft, *air in (
+        ([1e6, 8e-8, 1.7, 0.6], 20, 260, 3e4),
+        ([5e5, 1e-7, 1.5, 0.3], 10, 280, 8e4),
+        ([2e6, 6e-8, 1.5, 0.6], 15, 250, 5e4),
+    ):
+        peak = parcel_oracle.peak_of_modes([mode], updraft, *air, count=24)
+        ratios.append(of_modes([mode], updraft, *peak[2:]).peak_supersaturation / peak.supersaturation)
+    assert np.mean(ratios) == pytest.approx(1, abs=0.04)
+
+
 def test_a_narrow_crowd_stops_the_parcel_where_a_stiff_one_stops():
     modes = [[7e10, 3.5e-8, 1.2, 2e-4]]
     peak = parcel_oracle.peak_of_modes(modes, 0.05, 260.0, 6e4, count=48)
