@@ -18,7 +18,7 @@ from ccnquad.validation.library_day import SIX_SPECIES
 from ccnquad.validation.metrics import fraction_error
 
 LAYOUTS = {name: cq.Layout.load(name) for name in ("compact", "small", "standard", "large")}
-LACKS = {"soot": ["dst", "ncl"], "coarse": ["bc"], "fine": ["dst", "ncl"]}
+LACKS = {"soot": ["dst", "ncl"], "coarse": ["bc"]}
 # Each count of bins gets the best of these ranges of edges, in m.
 BIN_COUNTS, BIN_RANGES = (5, 12, 20, 36), ((1e-8, 5e-7), (1.5e-8, 3e-7), (2e-8, 5e-7), (4e-8, 2e-7))
 # Tracers, and the median and p95 of the CCN error. Measured apart, with E3SM's box model on 20 other such days:
@@ -110,6 +110,7 @@ def plot(rows, title, path):
     }
     for label, states in kinds.items():
         tracers, median, p95 = np.transpose(states)
+        tracers *= 1.02 if label == "Size bins" else 1  # or their bars would hide the others
         axes.errorbar(
             tracers, median, [0 * p95, p95 - median], fmt="o-", elinewidth=0.8, capsize=3, label=label
         )

@@ -14,13 +14,15 @@ module ccnq_group_shares
   public :: share_groups
 
   ! Pairs are for the side of the smaller and of the larger particles. Unless a comment says otherwise, the values gave
-  ! about the least error in days like the benchmark runs, with other seeds, and in days of settling dust and sea salt.
+  ! about the least error in the benchmark runs, in such runs with other seeds, and in days of settling dust and sea salt.
   !> A section's slope weighs the gradients across its two edges so. Particles grow, so the smaller side counts for less.
-  real(dp), parameter :: gradient_weight(2) = [0.43_dp, 0.64_dp]
+  real(dp), parameter :: gradient_weight(2) = [0.45_dp, 0.61_dp]
+  !> Weighting by volume adds this to the slope. For a narrow section it is 1/2.
+  real(dp), parameter :: volume_slope = 0.53_dp
   !> A neighbour counts as having at least this share of a section's density.
   real(dp), parameter :: least_contrast = 1.0e-3_dp
   !> In a gradient, an open section ends at this many times the volume at its one edge.
-  real(dp), parameter :: open_end(2) = [0.27_dp, 20.0_dp]
+  real(dp), parameter :: open_end(2) = [0.23_dp, 20.0_dp]
   !> Its mean starts at this many times that volume, and may move outwards as far as the second pair.
   real(dp), parameter :: open_mean(2) = [0.38_dp, 1.5_dp], open_limit(2) = [0.13_dp, 10.0_dp]
   !> That of the largest particles may also reach 9 um, which is below the giants of ccnq_section_packing.
@@ -36,7 +38,7 @@ module ccnq_group_shares
   real(dp), parameter :: trace = 2.0e-4_dp
   !> Next to larger particles, a species is at most this many times richer or poorer than far from them. The lean falls
   !> by the second factor from each section to the next.
-  real(dp), parameter :: largest_lean = 1.6_dp, lean_decay = 0.5_dp
+  real(dp), parameter :: largest_lean = 1.65_dp, lean_decay = 0.5_dp
 
   !> The volume of each section's mean particle, and the least and the most that it may be (m3).
   type :: mean_sizes
@@ -119,7 +121,7 @@ contains
     ! The place of a power law's mean volume is nearly a Langevin function of its slope, which is nearly x/sqrt(9 + x**2).
     !GCC$ vector
     do i = 1, n
-      x = (gradient_weight(1)*gradient(i) + gradient_weight(2)*gradient(i - 1) + 0.5_dp)*width(i)/2
+      x = (gradient_weight(1)*gradient(i) + gradient_weight(2)*gradient(i - 1) + volume_slope)*width(i)/2
       ratio(i) = width(i)*(1 + x/sqrt(9 + x*x))/2
     end do
     call rough_exp(n, ratio, means%likely)

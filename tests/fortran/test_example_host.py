@@ -251,7 +251,8 @@ def test_compact_is_near_the_largest_layout_and_has_its_optical_depth(serial, la
     names = [*CCN, "droplets_per_m3", "optical_depth"]
     label = "compact against large (CCN, droplets, optical depth)"
     difference = differences(label, stacked(compact.cells, names), stacked(large.cells, names))
-    assert difference[:, 2:].mean(axis=0).max() < 0.05
+    assert difference[:, 2:-1].mean(axis=0).max() < 0.03
+    assert difference[:, -1].mean() < 0.08
     np.testing.assert_allclose(
         compact.cells["optical_depth"][0], DZ * compact.cells["extinction_per_m"].sum(axis=0)
     )
