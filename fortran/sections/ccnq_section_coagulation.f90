@@ -124,10 +124,11 @@ contains
     real(dp) :: factor(ccnq_max_sections, 2), ranked(max_colliders)
     integer :: i
 
-    call growth_factors(scheme, air, sizes, pairs, factor)
+    call growth_factors(scheme, air, sizes, pairs, factor, size(diameter)/sizes%count)
     do i = 1, sizes%count
-      ranked(place(1, i)) = factor(i, 1)
+      ! A single point has both places.
       ranked(place(2, i)) = factor(i, 2)
+      ranked(place(1, i)) = factor(i, 1)
     end do
     !GCC$ vector
     do i = 1, size(diameter)
@@ -182,15 +183,20 @@ contains
     real(dp), intent(inout) :: survivors(0:2), gain(vector_width*scheme%blocks, 0:2)
     type(cohort_queue), intent(inout) :: queue
     type(section_state), intent(inout) :: state
-    !> Meetings that are rarer than this (s-1), 2 % a day, are not worth a cohort. All particles share what they bring.
-    real(dp), parameter :: least_rate = 2.3e-7_dp
+    !> Meetings that are rarer than this (s-1), 5 % a day, are not worth a cohort. All particles share what they bring.
+    real(dp), parameter :: least_rate = 5.8e-7_dp
     !> What a particle collects rises as this power of its volume, between its diameter and its surface.
     real(dp), parameter :: tilt = 0.5_dp
-    integer :: outcome
+    real(dp) :: met
+    integer :: outcome, r
 
     if (survivors(1) < least_rate*step*survivors(0)) then
       survivors(0) = survivors(0) + survivors(1)
-      gain(:, 0) = gain(:, 0) + (gain(:, 1) - gain(:, 0))*(survivors(1)/survivors(0))
+      met = survivors(1)/survivors(0)
+      !GCC$ vector
+      do r = 1, size(gain, 1)
+        gain(r, 0) = gain(r, 0) + (gain(r, 1) - gain(r, 0))*met
+      end do
       survivors(1) = 0
     end if
     do outcome = 0, 2

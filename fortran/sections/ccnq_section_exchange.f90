@@ -27,8 +27,8 @@ contains
     type(surfaces) :: offered
     real(dp), dimension(max_rows, ccnq_max_sections) :: own, gain
     real(dp), dimension(ccnq_max_sections, ccnq_max_species) :: mass, change
-    real(dp) :: uptake(ccnq_max_sections, 2), by_volume(ccnq_max_sections), staying, least
-    integer :: i, n, m
+    real(dp) :: uptake(ccnq_max_sections, 2), by_volume(ccnq_max_sections), per_number(ccnq_max_sections), staying, least
+    integer :: i, n, m, s
 
     call describe(scheme, state, sizes)
     n = sizes%count
@@ -42,15 +42,24 @@ contains
     staying = sum(max(amount, 0.0_dp)*scheme%volume(:m), scheme%partitioning(:m) <= ccnq_absorbing)
     if (staying > 0) call allow_for_growth(sizes, pairs, staying, uptake, offered%share)
 
-    do i = 1, n
-      mass(i, :m) = state%load(rows_before_species + 1:rows_before_species + m, sizes%section(i))
+    do s = 1, m
+      !GCC$ unroll 4
+      do i = 1, n
+        mass(i, s) = state%load(rows_before_species + s, sizes%section(i))
+      end do
     end do
     call share_species(scheme, air, offered, amount, vapour, mass, change, left_over, by_volume)
     call mean_loads(scheme, sizes, state, own)
     least = 0
+    per_number(:n) = 1/sizes%number(:n)
+    do s = 1, m
+      !GCC$ unroll 4
+      do i = 1, n
+        gain(rows_before_species + s, i) = change(i, s)*per_number(i)
+        least = min(least, change(i, s))
+      end do
+    end do
     do i = 1, n
-      gain(rows_before_species + 1:rows_before_species + m, i) = change(i, :m)*(1/sizes%number(i))
-      least = min(least, minval(change(i, :m)))
       call complete_load(scheme, gain(:, i))
       uptake(i, :) = uptake(i, :) + by_volume(i)*(pairs%bulk(i, :) - uptake(i, :))
     end do

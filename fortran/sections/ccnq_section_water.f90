@@ -19,12 +19,13 @@ contains
 
   !> Wet over dry diameter. This solves the equation of ccnq_water_uptake, with exp(x) - 1 taken as x + x**2/2,
   !> by a fixed number of Newton steps from an upper bound. That is within 0.5 % above 5 nm, and 4 % at 1 nm.
-  pure recursive subroutine growth_factors(scheme, air, sizes, pairs, factor)
+  pure recursive subroutine growth_factors(scheme, air, sizes, pairs, factor, points)
     type(section_scheme), intent(in) :: scheme
     type(moist_air), intent(in) :: air
     type(section_sizes), intent(in) :: sizes
     type(point_pairs), intent(in) :: pairs
     real(dp), intent(out) :: factor(ccnq_max_sections, 2)
+    integer, intent(in), optional :: points  !< 1 if only the first of each pair is wanted
     real(dp), dimension(ccnq_max_sections) :: solute, flat, logarithm, a
     real(dp) :: kelvin, dryness, g, y, gap
     integer :: i, n, p, step
@@ -40,6 +41,9 @@ contains
     logarithm(:n) = logarithm(:n)*(1/3.0_dp)
     call rough_exp(n, logarithm, flat)
     do p = 1, 2
+      if (present(points)) then
+        if (p > points) exit
+      end if
       !GCC$ vector
       do i = 1, n
         a(i) = kelvin/pairs%diameter(i, p)

@@ -251,7 +251,7 @@ def test_a_scheme_survives_a_pickle():
         (lambda: cq.Species(1.8, 0.6), "density is 1.8, outside"),
         (lambda: cq.Sections.load("standard", {}), "1 to 32 species, not 0"),
         (lambda: cq.Sections.load("standard", {"SO4": (1800, 0.6)}), "species['SO4'] must be a Species"),
-        (lambda: cq.Sections.load("tiny", SPECIES), "(large, small, standard)"),
+        (lambda: cq.Sections.load("tiny", SPECIES), "(compact, large, small, standard)"),
         (lambda: SCHEME.from_modes(1e9, 1e-7, 1.5, [{"NO3": 1}]), "unknown species 'NO3'"),
         (lambda: SCHEME.from_modes(1e9, 1e-7, 1.5, [{"SO4": 0}]), "gives no species any mass"),
         (lambda: SCHEME.from_modes(1e9, 1e-7, 1.5, {"SO4": 1}), "must be a list"),
