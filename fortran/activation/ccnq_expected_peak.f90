@@ -60,13 +60,21 @@ contains
     real(dp), intent(in) :: growth
     real(sp) :: sink(rungs)
     real(sp), parameter :: s(rungs) = exp(rung_y)
-    real(sp), dimension(rungs) :: length, twice_z, radius
+    real(sp) :: growing, of_aerosol, of_cloud, length, twice_z, radius
+    integer :: k
 
-    length = real(p%kinetic_length, sp)*s
-    twice_z = (growth_time*real(min(growth, 1.0e20_dp), sp))*s**4*(1 - youth/aerosol%swelling)
-    radius = twice_z/(sqrt(length**2 + twice_z) + length) + coarse_radius*(aerosol%swelling - coarse_offset)
-    sink = (sink_factor*real(min(p%depletion*growth*aerosol%total, 1.0e20_dp), sp))*aerosol%ccn*(radius**2/(radius + length)) &
-           + (cloud_factor*real(min(p%cloud_uptake*growth, 1.0e20_dp), sp))*s + 1.0e-20_sp
+    growing = growth_time*real(min(growth, 1.0e20_dp), sp)
+    of_aerosol = sink_factor*real(min(p%depletion*growth*aerosol%total, 1.0e20_dp), sp)
+    of_cloud = cloud_factor*real(min(p%cloud_uptake*growth, 1.0e20_dp), sp)
+    ! Unrolled first, this loop would be put in half vectors, whose spare lanes can trap with gfortran 12.
+    !GCC$ vector
+    !GCC$ unroll 1
+    do k = 1, rungs
+      length = real(p%kinetic_length, sp)*s(k)
+      twice_z = growing*s(k)**4*(1 - youth/aerosol%swelling(k))
+      radius = twice_z/(sqrt(length**2 + twice_z) + length) + coarse_radius*(aerosol%swelling(k) - coarse_offset)
+      sink(k) = of_aerosol*aerosol%ccn(k)*(radius**2/(radius + length)) + of_cloud*s(k) + 1.0e-20_sp
+    end do
   end function sink_on_rungs
 
   !> From 0 to 1, how much a crowd of like particles matters to a peak at s.
