@@ -107,6 +107,8 @@ contains
 
     do i = 1, n
       j = min(cell(i), cells)
+      ! Another temperature seldom moves x further than the next cell, which is found without a branch.
+      j = min(max(j + merge(1, 0, x(i) >= edge(j)) - merge(1, 0, x(i) < edge(j - 1)), 1), cells)
       if (x(i) < edge(j - 1) .or. x(i) >= edge(j)) j = cell_at(cells, edge, x(i))
       cell(i) = j
       width = edge(j) - edge(j - 1)
