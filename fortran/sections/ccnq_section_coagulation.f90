@@ -185,10 +185,12 @@ contains
     type(section_state), intent(inout) :: state
     !> Meetings that are rarer than this (s-1), 5 % a day, are not worth a cohort. All particles share what they bring.
     real(dp), parameter :: least_rate = 5.8e-7_dp
+    !> Particles whose volume grows more slowly than this (s-1), 15 % a day, stay in their section with what they gain.
+    real(dp), parameter :: least_growth = 1.7e-6_dp
     !> What a particle collects rises as this power of its volume, between its diameter and its surface.
     real(dp), parameter :: tilt = 0.5_dp
     real(dp) :: met
-    integer :: outcome, r
+    integer :: first, outcome, r
 
     if (survivors(1) < least_rate*step*survivors(0)) then
       survivors(0) = survivors(0) + survivors(1)
@@ -199,7 +201,16 @@ contains
       end do
       survivors(1) = 0
     end if
-    do outcome = 0, 2
+    first = 0
+    if (gain(volume_row, 0) < least_growth*step*own(volume_row)) then
+      first = 1
+      state%number(sizes%section(i)) = state%number(sizes%section(i)) + survivors(0)
+      !GCC$ vector
+      do r = 1, size(gain, 1)
+        state%load(r, sizes%section(i)) = state%load(r, sizes%section(i)) + survivors(0)*(own(r) + gain(r, 0))
+      end do
+    end if
+    do outcome = first, 2
       if (survivors(outcome) < 1.0e-200_dp) cycle
       call add_cohort(scheme, sizes, i, survivors(outcome), 1.0_dp, own, gain(:, outcome), tilt, queue, state)
     end do
