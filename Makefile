@@ -9,7 +9,7 @@ CCPP_HOST ?= ufs
 CAPGEN ?= 0
 OLDEST_TESTS := tuning/test_parallel activation/test_xarray moments/test_fields io/test_cli_ccn
 QUICK := build/quick
-QUICK_TESTS ?= $(addprefix tests/,physics moments sections optics activation/test_equilibrium.py project/test_bridge.py) -m "not slow"
+QUICK_TESTS ?= $(addprefix tests/,physics moments sections optics activation/test_equilibrium.py project/test_bridge.py project/test_structure.py) -m "not slow"
 QUIET := --quiet --disable-pip-version-check
 VENV := .venv
 BIN := $(VENV)/bin
@@ -69,7 +69,7 @@ accuracy: $(VENV)/package $(VENV)/extra-test
 	$(BIN)/python scripts/make_library.py $(or $(DATA),data) --held-out
 	$(BIN)/python benchmarks/accuracy.py $(or $(DATA),data)
 	$(BIN)/python benchmarks/droplets.py 120 docs/images/activation.png
-	$(BIN)/python benchmarks/section_error.py $(or $(DATA),data)/library docs/images/section-error.png
+	$(BIN)/python benchmarks/section_error.py $(or $(DATA),data)/library docs/images/section-error.png --new $(or $(DATA),data)/held_out
 
 bench: $(VENV)/package $(VENV)/extra-test
 	$(BIN)/python benchmarks/host_cost.py $(LIBRARY)
@@ -77,6 +77,7 @@ bench: $(VENV)/package $(VENV)/extra-test
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/read_memory.py
 	$(BIN)/python benchmarks/series.py
+	$(BIN)/python benchmarks/optics_cost.py build/soot-runs
 	$(BIN)/python benchmarks/box_day.py $(DATA)
 
 generated: $(VENV)/extra-lint

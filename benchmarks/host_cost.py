@@ -18,8 +18,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent
 BUILDS = {"O2": "-O2", "native": "-O3 -march=native"}
 JOBS = {
-    "peer": "The peer: four modes → CCN by the power law",
-    "vector_peer": "The peer, vectorised through libmvec",
+    "peer": "The modal diagnostic: four modes → CCN by the power law",
+    "vector_peer": "The same, vectorised through libmvec",
     "modes": "Four modes → exact CCN",
     "spectrum": "`spectrum`'s moments → CCN",
     "droplets": "Four modes → droplets",
@@ -54,7 +54,7 @@ def medians(errors):
 def print_table(flags, results, names, counted, droplets):
     peer = results["peer"][0].mean()
     print(f"\nBuilt with `{flags}`. Errors are medians in percent, for mam4 / all cells.\n")
-    header = ["Work", "µs", "× peer", *names, "p99 × peer", "p99 / median", "CCN error", "Droplet error"]
+    header = ["Work", "µs", "× diagnostic", *names, "p99 × diagnostic", "p99 / median", "CCN error", "Droplet error"]
     print("|", " | ".join(header), "|\n|" + "---|" * len(header))
     for job, (mixed, alone, found, *ccn) in results.items():
         median, p99 = np.percentile(alone, [50, 99])

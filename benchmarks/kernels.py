@@ -90,7 +90,7 @@ def main(folder):
     print(
         f"{len(populations)} populations from {folder}; Python uses the {cq._bridge.library.VARIANT} kernels.\n"
     )
-    print("| Work | ccnquad | Peer | Ratio | Accuracy |\n|---|---|---|---|---|")
+    print("| Work | ccnquad | Rival | Ratio | Accuracy |\n|---|---|---|---|---|")
     kohler()
     compress(populations)
     cells(populations)

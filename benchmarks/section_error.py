@@ -125,6 +125,12 @@ def plot(rows, title, path):
     figure.savefig(path, dpi=100)
 
 
+def new_runs(folder):
+    """Leaves out the plume, which is a benchmark scenario, and the seeds on which `compact` was tuned."""
+    runs = {file.stem[:-4] for file in folder.glob("*h.nc")}
+    return sorted(run for run in runs if int(run[-2:]) >= 30 and not run.startswith("plume"))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
@@ -141,7 +147,7 @@ def main():
     days_of_growth()
     if args.new:
         runs, title = (
-            Library(args.new, sorted({file.stem[:-4] for file in args.new.glob("*h.nc")})),
+            Library(args.new, new_runs(args.new)),
             "new runs",
         )
         rows = against_tracers(title, runs)

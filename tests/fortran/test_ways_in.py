@@ -44,8 +44,11 @@ def test_the_source_list_is_safe_in_threads_where_local_arrays_are_static_by_def
     sources = [f"ccnquad/{name}" for name in (host / "ccnquad/fortran/sources.txt").read_text().split()]
     run(compiler, "-fmax-stack-var-size=16", "-c", *sources, cwd=host)
     objects = sorted(host.glob("*.o"))
-    symbols = run(need("nm"), "-S", *objects)
-    static = [name for size, name in re.findall(r"(\w+) [bBdDC] (\S+)", symbols) if int(size, 16) > 8]
+    symbols = run(need("nm"), "--format=sysv", *objects)
+    # Constant tables of addresses are data too, but in a section that cannot be written once it is loaded.
+    data = re.findall(r"(?m)^(\S+) *\|\w+\| +[bBdDC] +\|[^|]*\|(\w+)\|[^|]*\|(\S+)", symbols)
+    assert data
+    static = [name for name, size, section in data if int(size, 16) > 8 and ".rel.ro" not in section]
     assert [name for name in static if not re.search(r"__vtab_|__def_init_|^jumptable", name)] == []
     assert not re.findall(r"_gfortran_(?:st_|stop|error_stop)\w*", symbols)
 

@@ -54,7 +54,8 @@ def test_hard_populations_keep_their_moments_and_give_a_proper_spectrum(preset, 
     population = HARD[case]
     points = reduce(population, preset)
     assert len(points) <= len(preset)
-    np.testing.assert_allclose(preset.moments(points), preset.moments(population), rtol=1e-8)
+    # A solver may leave a point of no real weight in a class that is empty.
+    np.testing.assert_allclose(preset.moments(points), preset.moments(population), rtol=1e-8, atol=1e-60)
     ccn = cq.ccn_spectrum(points, np.geomspace(1e-6, 1e4, 2000), preset)
     assert (np.diff(ccn) >= 0).all()
     assert 0 <= ccn[0] <= ccn[-1] <= population.total_number * (1 + 1e-12)

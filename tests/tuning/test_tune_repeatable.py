@@ -94,7 +94,7 @@ def test_a_parallel_run_that_is_stopped_resumes_to_the_serial_result(serial, sto
     assert main(["tune", *map(str, FILES[::-1]), "-o", str(tmp_path / "set.toml"), "-j", jobs, *SEARCH]) == 0
     progress = capsys.readouterr().err
     assert f"resumed after generation {done}" in progress
-    assert "best sum of CCN and fraction errors 0.0" in progress
+    assert "best sum of sweep and fraction errors 0.0" in progress
     assert (tmp_path / "set.toml").read_text() == serial
     assert not (tmp_path / "set.toml.checkpoint").exists()
 
