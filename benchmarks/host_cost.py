@@ -54,7 +54,16 @@ def medians(errors):
 def print_table(flags, results, names, counted, droplets):
     peer = results["peer"][0].mean()
     print(f"\nBuilt with `{flags}`. Errors are medians in percent, for mam4 / all cells.\n")
-    header = ["Work", "µs", "× diagnostic", *names, "p99 × diagnostic", "p99 / median", "CCN error", "Droplet error"]
+    header = [
+        "Work",
+        "µs",
+        "× diagnostic",
+        *names,
+        "p99 × diagnostic",
+        "p99 / median",
+        "CCN error",
+        "Droplet error",
+    ]
     print("|", " | ".join(header), "|\n|" + "---|" * len(header))
     for job, (mixed, alone, found, *ccn) in results.items():
         median, p99 = np.percentile(alone, [50, 99])
