@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from builds import further_build
 from closed_forms import CAM_SUPERSATURATIONS
 from example_host_oracle import DT, DZ, GAS_FLUX, MODES, NX, NZ, burden, mass_deposition_velocity, modes_apart
 from fortran_harness import ROOT, need, run
@@ -160,6 +161,7 @@ def test_ranks_change_no_bit(libraries, serial, tmp_path):
         assert same, (ranks, threads, options)
 
 
+@further_build
 def test_example_builds_with_its_own_cmake_file_without_and_with_mpi(tmp_path):
     def built_output(*options, ranks=None):
         run(need("cmake"), "-S", EXAMPLE, "-B", tmp_path, *options, env={"FC": need("gfortran")})

@@ -5,6 +5,7 @@ import shutil
 
 import numpy as np
 import pytest
+from builds import further_build
 from closed_forms import mode_ccn
 from fortran_harness import FLANG, GFORTRAN, HERE, ROOT, SOURCES, need, run
 
@@ -67,7 +68,9 @@ def test_the_sources_ask_nothing_unusual_of_a_compiler():
         assert not re.findall(r"compiler_version|parameter.*(?:&\n.*)*gamma\(", code), path
 
 
-@pytest.mark.parametrize("compiler", [GFORTRAN, FLANG], ids=["gfortran", "flang"])
+@pytest.mark.parametrize(
+    "compiler", [GFORTRAN, pytest.param(FLANG, marks=further_build)], ids=["gfortran", "flang"]
+)
 def test_the_one_file_library_builds_alone_with_no_flags_and_passes_the_frozen_consumer(host, compiler):
     compiler, alone = need(*compiler), host / "an empty folder"
     run(need("make"), "vendor", f"VENDOR={host}/vendored copy", "PYTHON=false", cwd=host / "ccnquad")
@@ -100,7 +103,9 @@ def test_fpm_builds_it_as_a_dependency(host):
 
 
 @pytest.mark.parametrize(
-    ("compiler", "openmp"), [(GFORTRAN, False), (FLANG, True)], ids=["gfortran", "flang"]
+    ("compiler", "openmp"),
+    [(GFORTRAN, False), pytest.param(FLANG, True, marks=further_build)],
+    ids=["gfortran", "flang"],
 )
 def test_meson_installs_a_library_that_pkg_config_finds(host, compiler, openmp):
     meson = need("meson")

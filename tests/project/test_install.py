@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from builds import further_build
 
 ROOT = Path(__file__).parents[2]
 # The build tools and dependencies are this environment's, and there is one unoptimised build, to save time.
@@ -104,5 +105,6 @@ def test_the_repaired_wheel_of_the_sdist_works_on_its_own_fortran_runtime(reposi
     }
 
 
+@further_build
 def test_install_from_a_git_url_works(repository, tmp_path):
     check_install(f"git+{repository.as_uri()}", tmp_path)
