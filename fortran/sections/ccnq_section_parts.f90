@@ -9,6 +9,7 @@ module ccnq_section_parts
   use ccnq_math, only: vector_exp, vector_log
   use ccnq_normal, only: normal_tail
   use ccnq_section_coarse, only: coarse_modes, widths, mode_width, fit_coarse_modes, match_width
+  use ccnq_section_points, only: cube_root
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, rows_before_species, volume_row
   use ccnq_section_state, only: section_state, section_sizes
   implicit none
@@ -61,9 +62,7 @@ contains
                  /(dry_share(:n)*density(:n) + (1 - dry_share(:n))*scheme%constants%water_density)
       wet(:n) = 2*work(:n)/(slip_length + sqrt(slip_length**2 + 4*work(:n)))
     end do
-    call vector_log(n, dry_share, work)
-    work(:n) = work(:n)/3
-    call vector_exp(n, work, cut)
+    call cube_root(n, dry_share, cut)
     cut = cut*wet(:n)
   end subroutine dry_cuts
 

@@ -7,7 +7,7 @@ module ccnq_section_points
   use ccnq_section_state, only: section_sizes
   implicit none
   private
-  public :: find_pairs, slab_points
+  public :: find_pairs, slab_points, cube_root
 
   integer, parameter, public :: max_slabs = 16
 

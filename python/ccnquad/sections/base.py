@@ -33,6 +33,11 @@ class CellOptions(TypedDict, total=False):
     status: NDArray[np.integer[Any]] | None
 
 
+def goes_on(options: CellOptions) -> bool:
+    """Whether the caller takes a bad cell as a status, and not as an error."""
+    return options.get("status") is not None
+
+
 @dataclass(frozen=True, eq=False)
 class SectionsBase:
     layout: Layout
@@ -125,7 +130,7 @@ class SectionsBase:
         sizes = sizes | given.pop("sizes", {})
         way: dict[str, Any] = {
             "threads": options.get("threads", 1),
-            "go_on": status is not None,
+            "go_on": goes_on(options),
             "failure": _TOO_MUCH,
         }
         found = cells.run(routine, wanted, scheme=self, sizes=sizes, **way, **given)
@@ -148,7 +153,7 @@ class SectionsBase:
                 raise ValueError(
                     f"{name} has the unknown species {key!r}; the species are {', '.join(self.species)}"
                 )
-            label, by_cell = f"{name}[{key!r}]", options.get("status") is not None and np.ndim(value) > 0
+            label, by_cell = f"{name}[{key!r}]", goes_on(options) and np.ndim(value) > 0
             arrays[label] = cells.numbers(label, value) if by_cell else checks.in_range(label, value, limits)
         stacked = np.zeros((*checks.broadcast_shape(arrays), len(self.species)))
         for place, key in enumerate(self.species):

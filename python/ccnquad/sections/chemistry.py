@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ccnquad._bridge import library
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
-from ccnquad.sections.base import BySpecies, CellOptions
+from ccnquad.sections.base import BySpecies, CellOptions, goes_on
 from ccnquad.sections.processes import Processes
 
 _MASSES: Final = library.limits("mass")
@@ -61,7 +61,7 @@ class Chemistry(Processes):
             relative_humidity=relative_humidity,
             accommodation=accommodation,
         )
-        if options.get("status") is None and found["status"].any():
+        if not goes_on(options) and found["status"].any():
             self._report_left_over(found["left_over"], np.abs(amount))
         state: FloatArray = found["q"]
         return state
@@ -123,7 +123,7 @@ class Chemistry(Processes):
         ``mass_fractions`` are the proportions of their species. The host takes what ``q`` gains from its vapours.
         """
         proportions = self._by_species("mass_fractions", mass_fractions, _MASSES, options)
-        if options.get("status") is None and not proportions.any(axis=-1).all():
+        if not goes_on(options) and not proportions.any(axis=-1).all():
             raise ValueError("mass_fractions gives no species any mass")
         first = checks.scalar("formed_diameter", formed_diameter, checks.DIAMETER_RANGE, "m")
         state: FloatArray = self._run(

@@ -11,7 +11,7 @@ from ccnquad._support.checks import FloatArray
 from ccnquad.activation.cloud import ACCOMMODATION, ANY_UPDRAFT, DRY_AIR, LATENT_HEAT, Air, ascent, rising_air
 from ccnquad.activation.droplets import BY_CLASS, Activation, activation_of
 from ccnquad.population import Composition, Population
-from ccnquad.sections.base import DEFAULT_POINTS, CellOptions, SectionsBase
+from ccnquad.sections.base import DEFAULT_POINTS, CellOptions, SectionsBase, goes_on
 
 
 class Outputs(SectionsBase):
@@ -66,12 +66,12 @@ class Outputs(SectionsBase):
         """The diameter (m) of each of the `points` of ``q``, in equilibrium at a ``relative_humidity`` of 0 to 1."""
         air: dict[str, Any] = {"relative_humidity": relative_humidity, "temperature": temperature}
         shape = checks.broadcast_shape({"the cells of q": np.empty(np.shape(q)[:-2], bool), **air})
-        state = cells.numbers("q", q, options.get("status") is not None)
+        state = cells.numbers("q", q, goes_on(options))
         points = self._points(np.broadcast_to(state, shape + state.shape[-2:]), per_section, options)
         dry = {name: points[name] for name in ("dry_diameter", "kappa")}
         status, threads = options.get("status"), options.get("threads", 1)
         found = cells.run(
-            "wet_diameter", **dry, **air, constants=self.constants, threads=threads, go_on=status is not None
+            "wet_diameter", **dry, **air, constants=self.constants, threads=threads, go_on=goes_on(options)
         )
         if status is not None:
             status[...] = found["status"]

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ccnquad._bridge import cells, library
 from ccnquad._support import checks, notices
 from ccnquad._support.checks import FloatArray
-from ccnquad.sections.base import DEFAULT_POINTS, MAX_POINTS, BySpecies, CellOptions, SectionsBase
+from ccnquad.sections.base import DEFAULT_POINTS, MAX_POINTS, BySpecies, CellOptions, SectionsBase, goes_on
 
 _SIGNED_MASSES: Final = library.limits("signed_mass")
 
@@ -50,7 +50,7 @@ class Processes(SectionsBase):
         routine = "condense_by_section" if by_section else "condense_sections"
         vapour = {"accommodation": accommodation, "mean_free_path": mean_free_path}
         found = self._run(routine, options, ["left_over"], q=q, amount=amount, **vapour)
-        if options.get("status") is None and found["status"].any():
+        if not goes_on(options) and found["status"].any():
             self._report_left_over(
                 found["left_over"], np.abs(amount).sum(axis=-2) if by_section else np.abs(amount)
             )
@@ -96,7 +96,7 @@ class Processes(SectionsBase):
                 f"rate has shape {np.shape(rate)}, which may be meant for the cells or for their points. Give "
                 "rate[..., None] for one rate in each cell, or an axis more than the cells have for one at each point"
             )
-        rates = cells.numbers("rate", rate, options.get("status") is not None)
+        rates = cells.numbers("rate", rate, goes_on(options))
         if rates.shape[-1:] in ((), (1,)):
             rates = np.broadcast_to(rates, (*rates.shape[:-1], 2 * len(self)))
         if rates.shape[-1] not in range(2 * len(self), MAX_POINTS * len(self) + 1, 2 * len(self)):

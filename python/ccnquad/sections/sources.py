@@ -10,7 +10,7 @@ from ccnquad._bridge import cells, library
 from ccnquad._support import checks
 from ccnquad._support.checks import FloatArray
 from ccnquad.population import Population
-from ccnquad.sections.base import BySpecies, CellOptions, SectionsBase
+from ccnquad.sections.base import BySpecies, CellOptions, SectionsBase, goes_on
 
 _MASSES: Final = library.limits("mass")
 _ANY_AMOUNT: Final = library.limits("amount")
@@ -53,7 +53,7 @@ class Sources(SectionsBase):
             for i, mode in enumerate(modes)
         ]
         named = {"number": number, "sigma": sigma, "median_diameter": median_diameter}
-        go_on = options.get("status") is not None
+        go_on = goes_on(options)
         given: dict[str, Any] = {
             key: cells.numbers(key, value, go_on) for key, value in named.items() if value is not None
         }
@@ -84,7 +84,7 @@ class Sources(SectionsBase):
                 f"mass has shape {np.shape(mass)}, but must end in (particle, {len(self.species)} species)"
             )
         weights, count = (
-            cells.numbers("number", number, options.get("status") is not None),
+            cells.numbers("number", number, goes_on(options)),
             np.shape(mass)[-2],
         )
         if weights.shape[-1:] not in ((), (count,)):
