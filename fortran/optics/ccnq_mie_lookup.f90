@@ -25,7 +25,7 @@ contains
     real(dp), parameter :: top = size_steps - 1.0e-9_dp
     !> The first and the last spline are extrapolated from the next three if they have less weight. The second value is
     !> lower since small particles scatter forward as the eighth power of their diameter.
-    real(sp), parameter :: least_weight(2) = [0.008_sp, 0.0015_sp]
+    real(sp), parameter :: least_weight(2) = [0.008_sp, 0.0006_sp]
     ! The weights so far on the four splines of the present step.
     real(dp) :: w0, w1, w2, w3, t, s, amount, whole
     integer :: i, step

@@ -21,8 +21,9 @@ module ccnq_mie_table
   real(dp), parameter, public :: size_step = 0.18_dp, least_diameter = 2.0e-9_dp
   integer, parameter, public :: size_steps = 58, last_spline = size_steps + 2
   real(dp), parameter :: n_step = 0.08_dp
-  !> The step in (1 + k/scale)**(1/4). The scale is the k/wavelength (m-1) at which coarse particles begin to shade their inside.
-  real(dp), parameter :: k_step = 0.2_dp, shading = 400
+  !> The step in (1 + k/scale)**(1/4). The scale is the k/wavelength (m-1) at which coarse particles begin to shade their
+  !> inside, and a share of the least k, beside which smaller differences count for little.
+  real(dp), parameter :: k_step = 0.2_dp, shading = 200, of_least_k = 0.4_dp
   !> Small particles are nearly linear in k. They skip to every third node, which keeps far less of the tables in use,
   !> if the widest such step is below the first value, and times their size parameter below the second.
   integer, parameter, public :: k_skip = 3
@@ -72,7 +73,7 @@ contains
     do band = 1, tables%bands
       least_n(band) = minval(real(index(band, :)), .not. core)
       least_k(band) = minval(aimag(index(band, :)), .not. core)
-      scale(band) = shading*wavelength(band) + least_k(band)
+      scale(band) = shading*wavelength(band) + of_least_k*least_k(band)
       n_range = maxval(real(index(band, :)), .not. core) - least_n(band) + margin
       root_range = (1 + (maxval(aimag(index(band, :)), .not. core) - least_k(band))/scale(band))**0.25_dp - 1 + margin
       widening = max(sqrt((n_range/n_step + 2)*(root_range/k_step + 1)/most_shells(merge(2, 1, any(core)))), 1.0_dp)

@@ -6,9 +6,9 @@ module ccnq_optics
   use ccnq_normal, only: normal_tail
   use ccnq_particle_light, only: ccnq_refraction, water_of, add_particle
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, ccnq_max_species, volume_row, rows_before_species
+  use ccnq_section_split, only: section_matter, section_split, split_sections, insoluble_kappa
   use ccnq_section_state, only: section_state, section_sizes
   use ccnq_size_ranges, only: size_range, range_sum, add_range, widest_range
-  use ccnq_soot_spread, only: section_matter, spread_soot, insoluble_kappa
   implicit none
   private
   public :: add_point, add_mode, add_sections
@@ -56,17 +56,17 @@ contains
     end do
   end subroutine add_mode
 
-  !> Sections, whose soot is in some of their particles only, unless it is said to be even.
+  !> Sections, whose particles differ in soot and kappa, unless they are said to be even. The shapes in sizes may change.
   pure recursive subroutine add_sections(refraction, scheme, state, sizes, even_soot, total)
     type(ccnq_refraction), intent(in) :: refraction
     type(section_scheme), intent(in) :: scheme
     type(section_state), intent(in) :: state
-    type(section_sizes), intent(in) :: sizes
+    type(section_sizes), intent(inout) :: sizes
     logical, intent(in) :: even_soot
     type(range_sum), intent(inout) :: total
-    real(dp), dimension(ccnq_max_sections) :: of_insoluble, of_soluble
-    real(dp) :: share(ccnq_max_species, ccnq_max_sections), band(2, ccnq_max_sections), sooty(ccnq_max_species)
+    real(dp) :: share(ccnq_max_species, ccnq_max_sections), sooty(ccnq_max_species)
     type(section_matter) :: matter(ccnq_max_sections)
+    type(section_split) :: split(ccnq_max_sections)
     logical :: soot(ccnq_max_species), insoluble(ccnq_max_species)
     integer :: i, n, m
 
@@ -76,21 +76,22 @@ contains
     soot(:m) = refraction%core_kind(:m) > 0
     insoluble(:m) = scheme%kappa(:m) <= insoluble_kappa
     do i = 1, n
-      associate (load => state%load(:, sizes%section(i)), own_band => scheme%band(sizes%section(i)))
+      associate (load => state%load(:, sizes%section(i)))
         share(:m, i) = load(rows_before_species + 1:rows_before_species + m)*scheme%volume(:m)*(1/(load(volume_row) + 1.0e-250_dp))
-        band(:, i) = scheme%kappa_edge(own_band - 1:own_band)
       end associate
       matter(i) = matter_of(share(:m, i))
     end do
-    call spread_soot(n, sizes%number, sizes%diameter, band, matter, scheme%shares_masses, of_insoluble, of_soluble)
+    if (.not. even_soot) call split_sections(scheme, matter, sizes, split)
     do i = 1, n
-      if (even_soot .or. matter(i)%soot <= 0) then
-        call add_part(i, share(:m, i), total)
+      if (even_soot) then
+        call add_part(i, share(:m, i), 1.0_dp, total)
+      else if (matter(i)%soot <= 0) then
+        call add_part(i, share(:m, i), split(i)%bulk(2), total)
       else
-        sooty(:m) = share(:m, i)*merge(1.0_dp, merge(of_insoluble(i), of_soluble(i), insoluble(:m)), soot(:m))
-        call add_part(i, sooty, total)
+        sooty(:m) = share(:m, i)*merge(1.0_dp, merge(split(i)%of_insoluble, split(i)%of_soluble, insoluble(:m)), soot(:m))
+        call add_part(i, sooty, split(i)%bulk(1), total)
         sooty(:m) = max(share(:m, i) - sooty(:m), 0.0_dp)
-        call add_part(i, sooty, total)
+        call add_part(i, sooty, split(i)%bulk(2), total)
       end if
     end do
 
@@ -116,10 +117,10 @@ contains
     end function matter_of
 
     !> The particles that hold these shares of the volume of entry i. They have the section's critical supersaturations,
-    !> so the lower their kappa is, the larger they are. The parts' numbers then add up to the section's.
-    pure recursive subroutine add_part(i, part, total)
+    !> so the lower their kappa is, the larger they are. bulk is a further factor on each one's volume.
+    pure recursive subroutine add_part(i, part, bulk, total)
       integer, intent(in) :: i
-      real(dp), intent(in) :: part(m)
+      real(dp), intent(in) :: part(m), bulk
       type(range_sum), intent(inout) :: total
       type(size_range) :: piece
       real(dp) :: own(ccnq_max_species), whole
@@ -130,7 +131,7 @@ contains
       own(:m) = part*(1/whole)
       piece%kappa = min(sum(own(:m)*scheme%kappa(:m)), kappa_limits(2))
       associate (weight => scheme%solute_weight(sizes%section(i)))
-        piece%first_cube = 6/pi*sizes%volume(i)*sizes%smallest(i)*(1 + weight*sizes%kappa(i))/(1 + weight*piece%kappa)
+        piece%first_cube = 6/pi*bulk*sizes%volume(i)*sizes%smallest(i)*(1 + weight*sizes%kappa(i))/(1 + weight*piece%kappa)
       end associate
       pieces = 1 + int(sizes%span(i)/(3*widest_range))
       piece%width = sizes%span(i)/(3*pieces)

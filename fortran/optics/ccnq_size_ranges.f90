@@ -1,6 +1,6 @@
 !> The light of particles that have one dry composition and a smooth range of sizes, of which sections and modes are made.
 !>
-!> With tables, the water is found for the middle of a range, and ln wet diameter is taken to be linear in ln dry
+!> With tables, the water is found for the middle of a range, and ln wet diameter is taken to be quadratic in ln dry
 !> diameter. Without them, each of many sizes has its own water and its own solution of Mie theory.
 module ccnq_size_ranges
   use, intrinsic :: iso_fortran_env, only: sp => real32
@@ -22,10 +22,12 @@ module ccnq_size_ranges
   integer, parameter :: most_points = 2*ceiling(widest_range/exact_step) + 2
   !> Ranges wait in a queue of this length, so that their water is found in vectors.
   integer, parameter :: queue_length = 48
-  !> Small particles are looked up as one size, which is exact for equal mixtures in the Rayleigh limit, if they have less
-  !> than these shares of the short waves' scattering, the volume, the absorption and the long waves' scattering.
+  !> Small particles are pooled and looked up as two sizes, if they have less than these shares of the short waves'
+  !> scattering, the volume, the absorption and the long waves' scattering.
   real(dp), parameter :: pooled_shares(4) = [0.012_dp, 0.08_dp, 0.08_dp, 0.012_dp]
   real(dp), parameter :: largest_pooled = 1.15e-7_dp  ! m, wet
+  !> The pools are of particles without a core, with less than this share of core, and with more: a coating is a lens.
+  real(dp), parameter :: thin_coating = 0.15_dp
   !> Any particles with less than this part of each of those shares are left out.
   real(dp), parameter :: faint = 0.005_dp
 
@@ -46,9 +48,10 @@ module ccnq_size_ranges
     integer :: kind(queue_length)  !< of the core, or 0
   end type range_sum
 
-  !> Sums of wet volume, of core volume, of volume times diameter cubed, and of the volume of each material in shells.
+  !> Sums of wet volume, of core volume, of volume times the first three powers of diameter,
+  !> and of the volume of each material in shells.
   type :: pool
-    real(dp) :: volume = 0, core = 0, cubes = 0, shell(0:ccnq_max_species) = 0
+    real(dp) :: volume = 0, core = 0, powers(3) = 0, shell(0:ccnq_max_species) = 0
   end type pool
 
 contains
@@ -113,10 +116,10 @@ contains
     type(ccnq_refraction), intent(in) :: refraction
     integer, intent(in) :: n
     type(range_sum), intent(inout) :: total
-    real(dp), dimension(queue_length) :: middle, cube, logarithm, dry, kappa, wet, water, volume, bright, dark
-    real(dp) :: place(most_points), share(most_points), shell(0:ccnq_max_species), tilt, stretch, small, whole, most(4)
+    real(dp), dimension(queue_length) :: middle, variance, cube, logarithm, dry, kappa, wet, water, stretch, volume, bright, dark
+    real(dp) :: place(most_points), share(most_points), shell(0:ccnq_max_species), tilt, swelling, small, whole, most(4)
     real(sp) :: light(4, ccnq_max_wavelengths)  ! for each unit of the whole volume
-    type(pool) :: pools(0:1)
+    type(pool) :: pools(0:2)
     type(size_weights) :: weights
     integer :: i, m, points, kind, shortest
 
@@ -126,9 +129,10 @@ contains
     cube(:n) = total%queue(:n)%first_cube
     call rough_log(n, cube, logarithm)
     do i = 1, n
-      ! Near the mean of u over volume.
+      ! Near the mean of u over volume, and the variance of ln diameter.
       tilt = total%queue(i)%slope + total%queue(i)%curve
       middle(i) = 0.5_dp + tilt/(2*sqrt(38 + tilt**2))
+      variance(i) = total%queue(i)%width**2/(12 + 0.7_dp*tilt**2)
       logarithm(i) = min(max(logarithm(i)/3 + total%queue(i)%width*middle(i), log(made_diameters(1))), log(made_diameters(2)))
       kappa(i) = total%queue(i)%kappa
       dark(i) = total%queue(i)%volume*sum(total%share(:m, i)*aimag(refraction%index(shortest, 1:)))
@@ -136,6 +140,11 @@ contains
     call rough_exp(n, logarithm, dry)
     call water_of(n, total%kelvin, total%humidity, dry, kappa, wet, water)
     call rough_log(n, wet, logarithm)
+    ! Kelvin's effect falls as 1/diameter, so a range holds a little less water than its middle does.
+    do i = 1, n
+      stretch(i) = wet_stretch(total%kelvin/wet(i), total%humidity, kappa(i), water(i))
+      water(i) = max(water(i) - 1.5_dp*(stretch(i) - 1)*variance(i)*(1 + water(i)), water(i)/2)
+    end do
     volume(:n) = total%queue(:n)%volume*(1 + water(:n))
     bright(:n) = volume(:n)*wet(:n)**3/(small**4 + wet(:n)**4)  ! about as scattering goes, at the shortest wavelength
     cube(:n) = volume(:n)*wet(:n)**3  ! and at the longest
@@ -148,31 +157,56 @@ contains
       if (all([bright(i), volume(i), dark(i), cube(i)] <= faint*most)) cycle
       call mix_shell(refraction, total%share(:, i), water(i), shell)
       kind = total%kind(i)
-      associate (r => total%queue(i), core => total%core_share(i)/(1 + water(i)), p => pools(min(kind, 1)))
+      associate (r => total%queue(i), core => total%core_share(i)/(1 + water(i)))
         if (wet(i) < min(small, largest_pooled) .and. kind <= 1 .and. all([bright(i), volume(i), dark(i), cube(i)] <= most)) then
-          p%volume = p%volume + volume(i)
-          p%core = p%core + volume(i)*core
-          p%cubes = p%cubes + volume(i)*wet(i)**3*(1 + r%width**2/3)
-          p%shell(:m) = p%shell(:m) + volume(i)*max(1 - core, 1.0e-12_dp)*shell(:m)
+          call add_to_pool(m, volume(i), core, wet(i), variance(i), shell, pools(merge(2, kind, core > thin_coating)))
           cycle
         end if
-        stretch = wet_stretch(total%kelvin/wet(i), total%humidity, kappa(i), water(i))
-        call range_points(logarithm(i) - stretch*r%width*middle(i), stretch*r%width, r%slope + 3*(stretch - 1)*r%width, r%curve, &
-                          size_step, points, place, share)
+        swelling = 3*(stretch(i) - 1)*r%width
+        call range_points(-r%width*middle(i), r%width, r%slope + swelling*(1 + r%width*middle(i)), r%curve - swelling*r%width/2, &
+                          1.5_dp*size_step, points, place, share)
+        place(:points) = logarithm(i) + place(:points)*(stretch(i) - (stretch(i) - 1)*place(:points)/2)
         call weigh_sizes(points, place, share, weights)
         call add_from_tables(refraction%tables, weights, shell, kind, core, volume(i)/whole, light)
       end associate
     end do
-    do kind = 0, 1
+    do kind = 0, 2
       associate (p => pools(kind))
         if (p%volume < 1.0e-200_dp) cycle
-        call weigh_sizes(1, [log(p%cubes/p%volume)/3], [1.0_dp], weights)
+        call weigh_pool(p, weights)
         shell(:m) = p%shell(:m)/sum(p%shell(:m))
-        call add_from_tables(refraction%tables, weights, shell, kind, p%core/p%volume, p%volume/whole, light)
+        call add_from_tables(refraction%tables, weights, shell, min(kind, 1), p%core/p%volume, p%volume/whole, light)
       end associate
     end do
     total%light(:, :refraction%bands) = total%light(:, :refraction%bands) + whole*light(:, :refraction%bands)
   end subroutine add_by_table
+
+  !> Adds a wet volume of particles whose ln diameter has this variance.
+  pure recursive subroutine add_to_pool(species, volume, core, diameter, variance, shell, pooled)
+    integer, intent(in) :: species
+    real(dp), intent(in) :: volume, core, diameter, variance, shell(0:species)
+    type(pool), intent(inout) :: pooled
+    real(dp) :: spread(3)
+
+    spread = [1, 4, 9]*variance/2
+    pooled%volume = pooled%volume + volume
+    pooled%core = pooled%core + volume*core
+    pooled%powers = pooled%powers + volume*[diameter, diameter**2, diameter**3]*(1 + spread*(1 + spread/2))
+    pooled%shell(:species) = pooled%shell(:species) + volume*max(1 - core, 1.0e-12_dp)*shell
+  end subroutine add_to_pool
+
+  !> By the Gauss rule of two points in diameter.
+  pure recursive subroutine weigh_pool(pooled, weights)
+    type(pool), intent(in) :: pooled
+    type(size_weights), intent(out) :: weights
+    real(dp) :: mean, variance, lean, root
+
+    mean = pooled%powers(1)/pooled%volume
+    variance = max(pooled%powers(2)/pooled%volume/mean**2 - 1, 1.0e-6_dp)
+    lean = (pooled%powers(3)/pooled%volume/mean**3 - 1 - 3*variance)/(2*variance)
+    root = sqrt(lean**2 + variance)
+    call weigh_sizes(2, log(mean*max(1 + lean + [-root, root], 0.1_dp)), root + [lean, -lean], weights)
+  end subroutine weigh_pool
 
   !> d ln wet diameter/d ln dry diameter, from the equation of ccnq_water_uptake. The curvature is A over the wet diameter.
   pure recursive real(dp) function wet_stretch(curvature, humidity, kappa, water) result(stretch)

@@ -24,6 +24,12 @@ module ccnq_section_ageing
     real(dp), dimension(ccnq_max_sections) :: base, slope
   end type leavers
 
+  !> Factors that correct a section's spread.
+  type, public :: kappa_spread
+    real(dp) :: reach(2) = 1  !< on how far it reaches above the mean kappa, at most 1, and below it
+    real(dp) :: odds(2) = 1  !< on the odds that a particle of each point leaves
+  end type kappa_spread
+
   !> A share of the particles that is too near none or all for a cohort of its own.
   real(dp), parameter :: least_share = 1.0e-7_dp
   !> A relative spread in volume that counts as none.
@@ -31,12 +37,13 @@ module ccnq_section_ageing
 
 contains
 
-  pure recursive subroutine find_leavers(scheme, sizes, own, gain, pace, leaving)
+  pure recursive subroutine find_leavers(scheme, sizes, own, gain, pace, leaving, spread)
     type(section_scheme), intent(in) :: scheme
     type(section_sizes), intent(in) :: sizes
     real(dp), intent(in) :: own(max_rows, sizes%count), gain(max_rows, sizes%count)  !< the mean particles' loads
     real(dp), intent(in) :: pace(ccnq_max_sections, 2)  !< each point's gain for its volume, over the mean particle's
     type(leavers), intent(out) :: leaving
+    type(kappa_spread), intent(in), optional :: spread(sizes%count)
     ! For each section that has a spread and an edge ahead: volumes as ratios to the mean. They are the mean over the
     ! smallest, the largest over the mean, and for each point the volume from which its gain just reaches the edge.
     real(dp), dimension(4, ccnq_max_sections) :: ratio, logarithm
@@ -78,6 +85,7 @@ contains
 
     call vector_log(4*n, ratio, logarithm)
     do k = 1, n
+      if (present(spread)) logarithm(:2, k) = logarithm(:2, k)*spread(entry(k))%reach
       down(k) = min(logarithm(1, k), longest_tail*logarithm(2, k))
       span(k) = down(k) + min(logarithm(2, k), longest_tail*logarithm(1, k))
     end do
@@ -105,6 +113,7 @@ contains
       r = scheme%solute_weight(sizes%section(i))
       ! The leavers' volume over the others', from which follow their kappa and the weighting that gives it.
       smaller = sum(held)/sum(share)
+      if (present(spread)) share = share*spread(i)%odds/(share*spread(i)%odds + 1 - share)
       leaving%share(:, i) = share
       leaving%slope(i) = (1 + r*kappa)*(1 - smaller)/(r*variance(k))
       leaving%base(i) = smaller - leaving%slope(i)*kappa

@@ -3,10 +3,13 @@ module ccnq_section_exchange
   use ccnq_base, only: dp, pi
   use ccnq_growth, only: vapour_diffusivity, vapour_free_path, reference_molar_mass
   use ccnq_partitioning, only: ccnq_absorbing
+  use ccnq_section_ageing, only: kappa_spread
+  use ccnq_section_closure, only: correct_sections
   use ccnq_section_growth, only: find_uptake, mean_loads, grow_sections
   use ccnq_section_points, only: point_pairs, find_pairs
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, ccnq_max_species, max_rows, rows_before_species, complete_load
-  use ccnq_section_sharing, only: surfaces, share_species
+  use ccnq_section_sharing, only: share_species
+  use ccnq_section_solution, only: surfaces
   use ccnq_section_state, only: section_state, section_sizes, describe
   use ccnq_section_water, only: moist_air, growth_factors
   implicit none
@@ -25,9 +28,11 @@ contains
     type(section_sizes) :: sizes
     type(point_pairs) :: pairs
     type(surfaces) :: offered
+    type(kappa_spread) :: spread(ccnq_max_sections)
     real(dp), dimension(max_rows, ccnq_max_sections) :: own, gain
     real(dp), dimension(ccnq_max_sections, ccnq_max_species) :: mass, change
-    real(dp) :: uptake(ccnq_max_sections, 2), by_volume(ccnq_max_sections), per_number(ccnq_max_sections), staying, least
+    real(dp), dimension(ccnq_max_sections) :: by_volume, per_number, tilt
+    real(dp) :: uptake(ccnq_max_sections, 2), staying, least
     integer :: i, n, m, s
 
     call describe(scheme, state, sizes)
@@ -63,7 +68,18 @@ contains
       call complete_load(scheme, gain(:, i))
       uptake(i, :) = uptake(i, :) + by_volume(i)*(pairs%bulk(i, :) - uptake(i, :))
     end do
-    call grow_sections(scheme, sizes, pairs, uptake, least < 0, own, gain, state)
+    ! Where sections share their masses, their means are only a guess, and tell nothing of what lies within them.
+    if (scheme%shares_masses) then
+      call grow_sections(scheme, sizes, pairs, uptake, least < 0, own, gain, state)
+      return
+    end if
+    tilt(:n) = (uptake(:n, 2) - uptake(:n, 1))/(pairs%bulk(:n, 2) - pairs%bulk(:n, 1))
+    call correct_sections(scheme, gain, by_volume, sizes, tilt, spread)
+    call find_pairs(sizes, pairs)
+    do i = 1, n
+      uptake(i, :) = 1 + min(tilt(i), 0.95_dp/max(1 - pairs%bulk(i, 1), 1.0e-9_dp))*(pairs%bulk(i, :) - 1)
+    end do
+    call grow_sections(scheme, sizes, pairs, uptake, least < 0, own, gain, state, spread)
   end subroutine exchange_sections
 
   !> The rate (s-1) at which the particles take up a vapour of this molar mass (kg/mol) that does not evaporate again.

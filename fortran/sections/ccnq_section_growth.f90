@@ -4,7 +4,7 @@ module ccnq_section_growth
   use ccnq_collisions, only: vector_width
   use ccnq_growth, only: transition_uptakes
   use ccnq_limits, only: negligible
-  use ccnq_section_ageing, only: leavers, find_leavers
+  use ccnq_section_ageing, only: leavers, kappa_spread, find_leavers
   use ccnq_section_points, only: point_pairs, find_pairs
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, max_rows, volume_row, rows_before_species, complete_load
   use ccnq_section_state, only: section_state, section_sizes, describe
@@ -81,13 +81,14 @@ contains
   end subroutine mean_loads
 
   !> Makes the state anew from the mean particles' loads and gains. uptake shares a gain between a section's points.
-  pure recursive subroutine grow_sections(scheme, sizes, pairs, uptake, losses, own, gain, state)
+  pure recursive subroutine grow_sections(scheme, sizes, pairs, uptake, losses, own, gain, state, spread)
     type(section_scheme), intent(in) :: scheme
     type(section_sizes), intent(in) :: sizes
     type(point_pairs), intent(in) :: pairs
     real(dp), intent(in) :: uptake(ccnq_max_sections, 2), own(max_rows, sizes%count), gain(max_rows, sizes%count)
     logical, intent(in) :: losses  !< whether a gain may be negative
     type(section_state), intent(out) :: state
+    type(kappa_spread), intent(in), optional :: spread(sizes%count)
     type(leavers) :: leaving
     type(cohort_queue) :: queue
     real(dp) :: pace(ccnq_max_sections, 2)
@@ -98,7 +99,7 @@ contains
       pace(i, 1) = uptake(i, 1)/pairs%bulk(i, 1)
       pace(i, 2) = uptake(i, 2)/pairs%bulk(i, 2)
     end do
-    call find_leavers(scheme, sizes, own, gain, pace, leaving)
+    call find_leavers(scheme, sizes, own, gain, pace, leaving, spread)
     call start_transfer(scheme, losses, queue, state)
     do i = 1, sizes%count
       if (own(volume_row, i) + gain(volume_row, i) < least_remnant*own(volume_row, i)) then

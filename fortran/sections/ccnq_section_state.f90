@@ -28,6 +28,8 @@ module ccnq_section_state
     real(dp), dimension(ccnq_max_sections) :: volume, diameter  !< of the particle of mean volume, m3 and m
     real(dp), dimension(ccnq_max_sections) :: rise, span, slope, bend  !< of the power law; see ccnq_power_law
     real(dp), dimension(ccnq_max_sections) :: smallest, largest  !< its ends, as multiples of the mean volume
+    real(dp) :: room(ccnq_max_sections, 2)  !< from the mean to the small and the large edge, in ln volume
+    real(dp) :: edge_odds(ccnq_max_sections)  !< a factor on the odds that a particle passes an edge in a transfer
   end type section_sizes
 
   !> Number without mass counts as particles of the first volume (0.1 nm), which carry no mass.
@@ -100,6 +102,9 @@ contains
       ratio(2*n + i) = mean*(6/pi)
     end do
     call vector_log(3*n, ratio, reach)
+    sizes%room(:n, 1) = reach(:n)
+    sizes%room(:n, 2) = reach(n + 1:2*n)
+    sizes%edge_odds(:n) = 1
     call fit_shapes(scheme, n, sizes%section, sizes%number, reach(2*n + 1:3*n), reach(:n), reach(n + 1:2*n), sizes%rise, &
                     sizes%span, sizes%slope, sizes%bend)
     !GCC$ vector

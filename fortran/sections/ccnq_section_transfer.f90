@@ -27,7 +27,7 @@ module ccnq_section_transfer
     logical :: losses
     integer :: cohorts, cuts
     real(dp), dimension(max_rows, block_size) :: small, large
-    real(dp), dimension(block_size) :: number, span, bend
+    real(dp), dimension(block_size) :: number, span, bend, odds
     real(dp), dimension(block_size) :: mean, ratio  !< the mean and the largest old volume over the smallest
     real(dp) :: mean_place(block_size)
     integer :: last_section(block_size), last_cut(0:block_size)
@@ -75,6 +75,7 @@ contains
     queue%number(c) = number
     queue%span(c) = sizes%span(i)
     queue%bend(c) = sizes%bend(i)
+    queue%odds(c) = sizes%edge_odds(i)
     queue%mean(c) = bulk/smallest
     queue%ratio(c) = largest/smallest
     queue%mean_place(c) = (bulk - smallest)/(largest - smallest)
@@ -198,6 +199,7 @@ contains
     end do
     call bend_places(queue%cuts, bend, centre, u)
     do k = 1, queue%cuts
+      u(k) = u(k)/(1 + (1 - u(k))*(queue%odds(queue%cohort(k)) - 1))
       exponent(k) = u(k)*slope(queue%cohort(k))
       u(k) = u(k)*queue%span(queue%cohort(k))
     end do

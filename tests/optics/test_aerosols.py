@@ -10,7 +10,6 @@ from scipy.optimize import brentq
 from shared_data import ROOT
 from solar_bands import INDEX, WAVELENGTH
 from soot_runs import SPECIES, green_light
-from soot_split import FITS, describe, shipped_coefficients, split_light
 
 import ccnquad as cq
 
@@ -107,15 +106,30 @@ def test_sections_with_even_soot_are_their_points():
     np.testing.assert_allclose(values(found), values(expected), rtol=0.01)
 
 
-@pytest.mark.parametrize("layout", FITS)
-def test_sooty_and_clean_particles_are_those_of_the_fitted_model(layout):
-    scheme = cq.Sections.load(layout, SCHEME.species)
-    q, fit = scheme.from_population(SCHEME.points(URBAN)), shipped_coefficients(layout)
-    light = (
-        split_light(describe(scheme, q, 32), fit, list(SPECIES), GREEN, HUMIDITY[:, None], 293.15).sum(1).T
+@pytest.mark.parametrize(
+    ("median", "sigma", "mix"),
+    [(1.3e-7, 1.7, {"SO4": 1}), (7e-8, 1.6, {"BC": 7, "OC": 3}), (6e-7, 1.8, {"Na": 1, "OIN": 0.01})],
+)
+def test_sections_of_one_mode_have_its_light(median, sigma, mix):
+    volume = {name: mass / SPECIES[name][0] for name, mass in mix.items()}
+    kappa = np.average([SPECIES[name][1] for name in mix], weights=list(volume.values()))
+    expected = cq.fields.optics_of_modes(
+        [1e8], [median], [sigma], [kappa], volume, GREEN, relative_humidity=HUMIDITY
     )
-    found = scheme.optics(q, GREEN, relative_humidity=HUMIDITY, exact=True)
-    np.testing.assert_allclose(values(found), [light[0], light[1], light[2] / light[0]], rtol=0.004)
+    found = SCHEME.optics(SCHEME.from_modes(1e8, median, sigma, [mix]), GREEN, relative_humidity=HUMIDITY)
+    np.testing.assert_allclose(values(found), values(expected), rtol=0.06, atol=1e-15)
+
+
+def test_tables_follow_small_particles_through_kelvins_effect_and_into_the_ultraviolet():
+    bands = [1, 12, 13]
+    refraction = cq.Refraction(WAVELENGTH[bands], {name: index[bands] for name, index in INDEX.items()}, "BC")
+    scheme = cq.Sections.load("compact", SCHEME.species)
+    mixes = [{"SO4": 1, "OC": 1}, {"SO4": 1, "BC": 0.1}, {"BC": 1, "OC": 1}]
+    q = scheme.unpack(scheme.pack(scheme.from_modes([5e9, 3e8, 2e9], [3e-8, 9e-8, 4e-8], 1.5, mixes)))
+    fast, exact = (
+        scheme.optics(q, refraction, relative_humidity=[0.5, 0.97], exact=e) for e in (False, True)
+    )
+    np.testing.assert_allclose(values(fast), values(exact), rtol=0.01)
 
 
 @pytest.mark.parametrize(("bands", "core"), [([1, 9, 13], ["BC"]), ([9], []), ([5], ["BC", "OIN"])])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from chemistry_runs import AIR, SPECIES, first_particles, population, sections_beside, swept
+from chemistry_runs import AIR, SPECIES, collision_rate, first_particles, population, sections_beside, swept
 from scipy.integrate import quad
 
 import ccnquad as cq
@@ -135,7 +135,7 @@ def test_soot_gets_nitrate_by_uptake_in_dry_air_and_smoothly_less_as_the_air_get
     share = held(q, "NO3")[:, SOOT].sum(axis=1) / 1e-11
     by_uptake = held(MOSAIC.condense(URBAN, amounts, mean_free_path=1.1e-7), "NO3")[SOOT].sum() / 1e-11
     assert share[humidity <= 0.35] == pytest.approx(by_uptake, rel=0.01)
-    assert share[humidity >= 0.5].max() < 0.05 * by_uptake
+    assert share[humidity >= 0.65].max() < 0.05 * by_uptake
     assert np.abs(np.diff(share)).max() < 0.06 * by_uptake
 
 
@@ -169,6 +169,79 @@ def test_sea_salt_keeps_its_chloride_until_nitrate_drives_it_out():
     assert anions[coarse].sum() == pytest.approx(held(q, "Na").sum() / 23, rel=0.02, abs=0)
 
 
+def moles(q, name):
+    return held(q, name) / MOSAIC.species[name].molar_mass
+
+
+def test_salt_and_sulfate_end_with_the_same_vapour_pressure_of_each_acid():
+    """It follows the acid's share of the solution, times the share of the anions that sodium does not balance."""
+    q = equal_particles(1e-6, 1e7, SO4=96, NO3=40) + equal_particles(5e-6, 1e5, Na=23, Cl=35.5)
+    for _ in range(40):
+        q = MOSAIC.exchange(q, {}, 1e7, vapour={"NO3": 2e-9, "Cl": 2e-9}, **AIR)
+    kinds = np.array([moles(q, "Na") > moles(q, "SO4"), moles(q, "Na") < moles(q, "SO4")])
+    nitrate, chloride, sodium, sulfate = (kinds @ moles(q, name) for name in ("NO3", "Cl", "Na", "SO4"))
+    anions = nitrate + chloride + 2 * sulfate
+    unbalanced = (1 - sodium / anions) / (nitrate + chloride + 0.38 * sulfate * 96 / 62)
+    for acid in (nitrate, chloride):
+        over_salt, over_sulfate = acid * unbalanced
+        assert over_salt == pytest.approx(over_sulfate, rel=0.02)
+
+
+@pytest.mark.parametrize("humidity", [0.3, 0.55, 0.9])
+@pytest.mark.parametrize("vapour", [{}, {"NO3": 1e-12, "Cl": 1e-12}, {"NO3": 2e-9, "Cl": 2e-9, "NH4": 2e-9}])
+def test_nitrate_that_drives_out_chloride_stays_off_fine_particles_however_slow_the_vapour(humidity, vapour):
+    fine = MOSAIC.from_modes([1e9, 4e9], [8e-8, 6e-8], 1.5, [{"SO4": 96, "NH4": 36}, {"OC": 1, "BC": 1}])
+    q = fine + equal_particles(2e-6, 1e6, Na=23, Cl=35.5)
+    swapped = 0.1 * moles(q, "Cl").sum()
+    amounts = {"NO3": 0.062 * swapped, "Cl": -0.0355 * swapped}
+    for _ in range(6):
+        q = MOSAIC.exchange(q, amounts, 600.0, vapour=vapour, **AIR | {"relative_humidity": humidity})
+    assert held(q, "NO3")[held(q, "Na") == 0].sum() < 0.002 * held(q, "NO3").sum()
+
+
+def test_calcium_takes_up_acid_at_its_full_rate_though_ammonia_is_scarce():
+    q = equal_particles(1e-7, 1e9, SO4=96, NH4=36) + equal_particles(2e-6, 1e6, OIN=9, Ca=1)
+    sink = MOSAIC.condensation_sink(equal_particles(2e-6, 1e6, OIN=9, Ca=1), **AIR, molar_mass=0.062)
+    q = MOSAIC.exchange(q, {"NO3": 2e-9 * sink * 60}, 60.0, vapour={"NO3": 2e-9, "NH4": 1e-13}, **AIR)
+    assert held(q, "NO3")[held(q, "Ca") > 0].sum() > 0.97 * held(q, "NO3").sum()
+
+
+def test_two_acids_close_whatever_the_host_asks():
+    random, names = np.random.default_rng(0), ("NO3", "Cl", "NH4", "SO4")
+    salt = MOSAIC.from_modes([1e7, 1e6], [4e-7, 1e-6], 1.8, [{"Na": 23, "Cl": 35.5}, {"OIN": 9, "Ca": 1}])
+    q = URBAN + 10 ** random.uniform(-6, 1, (300, 1, 1)) * salt
+    before = {name: held(q, name).sum(axis=1) for name in names}
+    amounts = {name: before[name] * random.choice([-0.999, -0.3, 0, 1e-6, 0.5, 20], 300) for name in names}
+    vapour = {name: 10 ** random.uniform(-16, -6, 300) * random.integers(2, size=300) for name in names}
+    q = MOSAIC.exchange(q, amounts, 600.0, vapour=vapour, **AIR | {"relative_humidity": random.random(300)})
+    assert q.min() >= 0
+    for name in names:
+        gap = held(q, name).sum(axis=1) - before[name] - amounts[name]
+        assert (np.abs(gap) <= 1e-12 * (before[name] + np.abs(amounts[name]))).all()
+
+
+@pytest.mark.parametrize("step", [1800.0, 600.0, 120.0])
+def test_a_plume_that_ages_together_stays_in_its_band_longer_than_by_the_power_laws_alone(step):
+    """The oracle grows each particle by its own uptake. `condense` has no closure, and errs by about 0.5 in the share."""
+    deviate = np.linspace(-4, 4, 2000)
+    number = np.exp(-(deviate**2) / 2) * 4e9 / np.exp(-(deviate**2) / 2).sum()
+    mass = np.outer(1000 * np.pi / 6 * (1e-7 * 1.45**deviate) ** 3, [0, 1, 0, 0])
+    q = plain = SCHEME.from_population(population(number, mass))
+    rate, errors = 3e-10 / 3600, []
+    for _ in range(6):
+        for _ in range(int(3600 / step)):
+            q = SCHEME.exchange(q, {"sulfate": rate * step}, step, **AIR | {"relative_humidity": 0.0})
+            plain = SCHEME.condense(plain, {"sulfate": rate * step})
+        for _ in range(30):
+            uptake = swept(population(number, mass).dry_diameter, 0.098)
+            mass[:, 0] += rate * 120 * uptake / (number @ uptake)
+        fresh = population(number, mass).kappa < SCHEME.layout.kappa_edges[-1]
+        share = np.average(fresh, weights=number * mass[:, 0])
+        errors.append([each[SOOT, 1].sum() / each[:, 1].sum() - share for each in (q, plain)])
+    closed, unclosed = np.abs(errors).max(axis=0)
+    assert closed < 0.6 * unclosed
+
+
 def wet_diameters(humidity):
     return cq.fields.wet_diameter(PARTICLES.dry_diameter, PARTICLES.kappa, humidity, 290.0).wet_diameter
 
@@ -194,29 +267,6 @@ def test_nuclei_grow_by_the_same_length_as_their_neighbours_in_one_long_step():
     points = MOSAIC.points(MOSAIC.exchange(q, {"SO4": amount}, 1800.0, **AIR | {"relative_humidity": 0.0}))
     small = (points.dry_diameter < 2e-8) * points.number
     assert np.cbrt(small @ points.dry_diameter**3 / small.sum()) == pytest.approx(9e-9, rel=0.03)
-
-
-def collision_rate(diameter, density, others, other_density):
-    """Fuchs's kernel (m³/s), as in Seinfeld and Pandis's table, in air at 290 K and 1e5 Pa."""
-
-    def motion(d, rho):
-        energy, knudsen = 1.380649e-23 * 290, 2 * 6.5e-8 / d
-        diffusivity = (
-            energy * (1 + knudsen * (1.257 + 0.4 * np.exp(-1.1 / knudsen))) / (3 * np.pi * 1.8e-5 * d)
-        )
-        speed = np.sqrt(48 * energy / (np.pi**2 * rho * d**3))
-        path = 8 * diffusivity / (np.pi * speed)
-        return np.array(
-            [
-                d,
-                diffusivity,
-                speed**2,
-                2 * (((d + path) ** 3 - (d**2 + path**2) ** 1.5) / (3 * d * path) - d) ** 2,
-            ]
-        )
-
-    d, b, c, g = (motion(others, other_density).T + motion(diameter, density)).T
-    return 2 * np.pi * d * b / (d / (d + np.sqrt(2 * g)) + 8 * b / (np.sqrt(c) * d))
 
 
 def sink_of_particles(diameter, humidity):

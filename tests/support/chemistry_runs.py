@@ -20,7 +20,7 @@ DENSITY, KAPPA = np.array([(each.density, each.kappa) for each in SPECIES.values
 # Aged particles and fresh ones: number, median diameter, sigma, and masses of sulfate and primary matter.
 MODES = [(1e9, 1e-7, 1.7, (1, 0.1)), (3e9, 7e-8, 1.6, (0.004, 1))]
 # For each species: the vapour over its pure form (kg/m³), and the solvent in 1 kg of each other species.
-SOLUTIONS = {"nitrate": (5e-9, [0.6, 0, 0, 0]), "secondary": (2e-9, [0, 0.75, 0, 0])}
+SOLUTIONS = {"nitrate": (5e-9, [0.38, 0, 0, 0]), "secondary": (2e-9, [0, 0.75, 0, 0])}
 HOURS = 6
 PER_MODE = 1500
 
@@ -31,6 +31,29 @@ def swept(wet_diameter, molar_mass, accommodation=0.1, temperature=290.0, pressu
     knudsen = 6 * diffusivity / np.sqrt(8 * 8.314 * temperature / (np.pi * molar_mass)) / wet_diameter
     factor = (1 + knudsen) / (1 + 0.377 * knudsen + 4 / (3 * accommodation) * knudsen * (1 + knudsen))
     return 2 * np.pi * diffusivity * wet_diameter * factor
+
+
+def collision_rate(diameter, density, others, other_density):
+    """Fuchs's kernel (m³/s), as in Seinfeld and Pandis's table, in air at 290 K and 1e5 Pa."""
+
+    def motion(d, rho):
+        energy, knudsen = 1.380649e-23 * 290, 2 * 6.5e-8 / d
+        diffusivity = (
+            energy * (1 + knudsen * (1.257 + 0.4 * np.exp(-1.1 / knudsen))) / (3 * np.pi * 1.8e-5 * d)
+        )
+        speed = np.sqrt(48 * energy / (np.pi**2 * rho * d**3))
+        path = 8 * diffusivity / (np.pi * speed)
+        return np.array(
+            [
+                d,
+                diffusivity,
+                speed**2,
+                2 * (((d + path) ** 3 - (d**2 + path**2) ** 1.5) / (3 * d * path) - d) ** 2,
+            ]
+        )
+
+    d, b, c, g = (motion(others, other_density).T + motion(diameter, density).T).T
+    return 2 * np.pi * d * b / (d / (d + np.sqrt(2 * g)) + 8 * b / (np.sqrt(c) * d))
 
 
 def first_particles():

@@ -22,7 +22,7 @@ DENSITY, KAPPA = np.array(list(SPECIES.values())).T
 HOURS = (1, 3, 7, 13, 24)
 PARTICLES = 2500
 STEP = 600.0
-FITTED_SEEDS, HELD_OUT_SEEDS = range(120), range(120, 160)
+FITTED_SEEDS, HELD_OUT_SEEDS = [*range(120), *range(160, 400)], range(120, 160)
 # By seed, in turn.
 SOURCES = ("Traffic and cooking", "Pure soot", "Soot beside smoke", "Random sources")
 

@@ -24,7 +24,7 @@ class Optics(SectionsBase):
     ) -> Light:
         """What ``q`` does to light, in equilibrium at ``relative_humidity`` (0 to 1) and ``temperature`` (K).
 
-        Only some of a section's particles hold its cores, unless ``even_soot`` says that all have the same share.
+        A section's particles differ in their cores and κ, unless ``even_soot`` says that all have its composition.
         With ``exact``, Mie theory is solved for many sizes in place of the tables that a host uses.
         """
         run = partial(
