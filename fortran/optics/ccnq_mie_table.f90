@@ -173,6 +173,8 @@ contains
     !> Without a core and with one: the most pairs of samples in a step, which are taken at ripple_sizes,
     !> and the size parameter above which efficiencies, or what a core adds to them, count as constant.
     real(dp), parameter :: most_pairs(2) = [12, 3], ripple_sizes(2) = [6, 30], largest_size(2) = [2000, 55]
+    !> A shell that absorbs has less ripple, and needs fewer samples: half where k x is one over this.
+    real(dp), parameter :: damping = 5
     real(dp) :: mean(3, -margin:last_spline + margin), efficiency(3), x, along, diameter, basis(0:3)
     integer :: step, pairs, sample, k, cored, last
 
@@ -182,7 +184,7 @@ contains
     efficiency = 0
     do step = -margin, size_steps + margin - 1
       x = pi*least_diameter*exp((step + 0.5_dp)*size_step)/wavelength
-      pairs = ceiling(most_pairs(cored)*min(x/ripple_sizes(1), 1.0_dp, ripple_sizes(2)/x))
+      pairs = ceiling(most_pairs(cored)*min(x/ripple_sizes(1), 1.0_dp, ripple_sizes(2)/x)/(1 + damping*aimag(shell)*x))
       do sample = 0, 2*pairs - 1
         along = (sample/2 + gauss_pair(modulo(sample, 2) + 1))/pairs
         diameter = least_diameter*exp((step + along)*size_step)

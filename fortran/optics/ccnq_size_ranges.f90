@@ -24,7 +24,7 @@ module ccnq_size_ranges
   integer, parameter :: queue_length = 48
   !> Small particles are pooled and looked up as two sizes, if they have less than these shares of the short waves'
   !> scattering, the volume, the absorption and the long waves' scattering.
-  real(dp), parameter :: pooled_shares(4) = [0.012_dp, 0.08_dp, 0.08_dp, 0.012_dp]
+  real(dp), parameter :: pooled_shares(4) = [0.07_dp, 0.3_dp, 0.08_dp, 0.05_dp]
   real(dp), parameter :: largest_pooled = 1.15e-7_dp  ! m, wet
   !> The pools are of particles without a core, with less than this share of core, and with more: a coating is a lens.
   real(dp), parameter :: thin_coating = 0.15_dp
@@ -164,7 +164,7 @@ contains
         end if
         swelling = 3*(stretch(i) - 1)*r%width
         call range_points(-r%width*middle(i), r%width, r%slope + swelling*(1 + r%width*middle(i)), r%curve - swelling*r%width/2, &
-                          1.5_dp*size_step, points, place, share)
+                          2*size_step, points, place, share)
         place(:points) = logarithm(i) + place(:points)*(stretch(i) - (stretch(i) - 1)*place(:points)/2)
         call weigh_sizes(points, place, share, weights)
         call add_from_tables(refraction%tables, weights, shell, kind, core, volume(i)/whole, light)

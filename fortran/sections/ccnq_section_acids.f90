@@ -23,7 +23,8 @@ module ccnq_section_acids
   real(dp), parameter :: other_water = 0.38_dp
   !> Ammonium sulfate that has once dried stays solid up to about 80 %, and sections do not know whether it has. Below these
   !> humidities this share of it counts as dissolved, and above them all. The share is fitted to one MOSAIC day at 70 %.
-  real(dp), parameter :: deliquescence(2) = [0.7_dp, 0.85_dp], least_dissolved = 0.1_dp
+  !> The second is for sections that share masses: unpacking gives back what small particles lose, so they must lose less.
+  real(dp), parameter :: deliquescence(2) = [0.7_dp, 0.85_dp], least_dissolved(2) = [0.1_dp, 0.25_dp]
   !> An acid enters with its base, and Kelvin's effect acts on both. The pair has this many times the acid's molar volume.
   !> That matches how nitrate falls with size in MOSAIC's particles at 95 % humidity; ammonium nitrate itself has 1.3.
   real(dp), parameter :: pair_volume = 2
@@ -117,7 +118,8 @@ contains
       weight(:m) = merge(-charge/scheme%molar_mass(:m), 0.0_dp, fixed .and. charge < 0)
       call add_up(n, m, weight, mass, anions)
       ! Water is in proportion to solute. Cations add alike to that of every anion, and so are left out.
-      dissolved = least_dissolved + (1 - least_dissolved)*smooth_step(air%humidity, deliquescence)
+      dissolved = least_dissolved(merge(2, 1, scheme%shares_masses))
+      dissolved = dissolved + (1 - dissolved)*smooth_step(air%humidity, deliquescence)
       weight(:m) = merge(scheme%solute(:m), 0.0_dp, fixed .and. charge <= 0) &
                    *(dissolved*other_water/(max(scheme%kappa(s), least_kappa)*molar_volume))
       call add_up(n, m, weight, mass, water)

@@ -138,8 +138,8 @@ contains
     real(dp), intent(in) :: time_step
     real(dp), intent(inout) :: curvature(sizes%count)
     !> The share of the difference that a long step keeps, and the step (s) that keeps half as much, since short steps
-    !> lose the excess more often. These were fitted on two PartMC-MOSAIC days, in steps of 150 to 1800 s.
-    real(dp), parameter :: most_kept = 0.62_dp, half_step = 100
+    !> lose the excess more often. These were fitted on two PartMC-MOSAIC days.
+    real(dp), parameter :: most_kept = 0.52_dp, half_step = 100
     real(dp) :: volume(ccnq_max_sections), weighted(ccnq_max_sections), kept
     integer :: i, g
 

@@ -27,7 +27,7 @@ SCHEMES = {name: cq.Sections.load(name, SPECIES) for name in LAYOUTS}
 
 
 def case(library, folder, seed):
-    """A function that runs one day in sections. It gives each hour's errors of ln CCN at four levels, and of three shares."""
+    """A function that gives one day's hourly errors in sections: of ln CCN at four levels, and of three shares."""
     if not (path := folder / f"{seed}.pk").exists():
         day, hourly = follow(seed)
         edges = [each.layout.kappa_edges[-1] for each in SCHEMES.values()]

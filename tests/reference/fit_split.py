@@ -21,7 +21,7 @@ from soot_runs import DENSITY, FITTED_SEEDS, KAPPA, SPECIES, day  # noqa: E402
 
 WEIGHTS, CLUES, ESTIMATES = "fortran/optics/ccnq_split_weights.f90", 25, 6
 NETWORKS = ("separate_weights", "grouped_weights")
-# The network, the layouts that the states take in turn, and the rounds. The second stage shows it every state in every layout.
+# The network, the layouts that the days take in turn, and the rounds.
 STAGES = [
     (0, [["standard"]] * 4 + [["small"], ["large"]], 24),
     (0, [["standard", "small", "large"]], 9),

@@ -222,7 +222,7 @@ def test_two_acids_close_whatever_the_host_asks():
 
 @pytest.mark.parametrize("step", [1800.0, 600.0, 120.0])
 def test_a_plume_that_ages_together_stays_in_its_band_longer_than_by_the_power_laws_alone(step):
-    """The oracle grows each particle by its own uptake. `condense` has no closure, and errs by about 0.5 in the share."""
+    """The oracle grows each particle by its own uptake. `condense` has no closure, and errs by about 0.5."""
     deviate = np.linspace(-4, 4, 2000)
     number = np.exp(-(deviate**2) / 2) * 4e9 / np.exp(-(deviate**2) / 2).sum()
     mass = np.outer(1000 * np.pi / 6 * (1e-7 * 1.45**deviate) ** 3, [0, 1, 0, 0])

@@ -29,7 +29,7 @@ WATER_KELVIN = 4 * 0.073 * 0.018 / (8.314 * TEMPERATURE * 1000)
 
 
 class Day(NamedTuple):
-    """A mode is its median diameter, sigma, and proportions by mass. Arrays by step have the three secondary species."""
+    """A mode is its median diameter, sigma, and proportions by mass. Amounts are of the first three species."""
 
     modes: list
     first: np.ndarray  # m⁻³ of each mode
@@ -65,7 +65,7 @@ def invent(random):
     sun = np.sin(np.pi * (hour + uniform(-4, 3)) / 12)[:, None]
     # Each hour's gain at noon, kg/m³. Nitrate comes and goes at its own times, and is absent on some days.
     peak = between([4e-11, 1e-10, 3e-11], [8e-10, 4e-9, 1.5e-9]) * [1, uniform() < 0.6, 1]
-    amounts = STEP / 3600 * peak * (np.maximum(sun, 0) + [0.05, 0, 0.02])
+    amounts = STEP / 3600 * peak * (np.maximum(sun, 0) + np.array([0.05, 0, 0.02]))
     amounts[:, 1] = STEP / 3600 * peak[1] * (np.sin(np.pi * hour / uniform(6, 14) + uniform(-2, 2)) + 0.2)
     vapour = np.array([0, between(4e-10, 5e-9), peak[2] * between(0.2, 3)])
     return Day(fresh + aged, first, added, dilution, humidity, amounts, vapour)
@@ -117,14 +117,18 @@ def follow(seed):
     damp = np.clip((day.humidity - 0.7) / 0.15, 0, 1)
     dissolved = 0.1 + 0.9 * damp**2 * (3 - 2 * damp)
     each = int(7000 / np.count_nonzero(day.added))
-    drawn = [draw(mode, n / 600, (np.arange(600) + 0.5) / 600) for mode, n in zip(day.modes, day.first) if n]
+    drawn = [
+        draw(mode, n / 600, (np.arange(600) + 0.5) / 600)
+        for mode, n in zip(day.modes, day.first, strict=True)
+        if n
+    ]
     number, mass = np.empty(0), np.empty((0, len(SPECIES)))
     for step in range(STEPS):
         places = ((step * each + np.arange(each)) * (np.sqrt(5) - 1) / 2 + 0.3) % 1
-        new = [draw(mode, n / each, places) for mode, n in zip(day.modes, day.added[step]) if n]
+        new = [draw(mode, n / each, places) for mode, n in zip(day.modes, day.added[step], strict=True) if n]
         # They enter before and after the step in turn, so that their mean age is right.
         early = step % 2 == 0
-        number, mass = map(np.concatenate, zip((number, mass), *drawn, *new[: early * len(new)]))
+        number, mass = map(np.concatenate, zip((number, mass), *drawn, *new[: early * len(new)], strict=True))
         drawn = []
         number *= kept
         dry, solute = 6 / np.pi * mass @ (1 / DENSITY), 6 / np.pi * mass @ (KAPPA / DENSITY)
@@ -147,7 +151,7 @@ def follow(seed):
             mass[:, place] = dissolve(
                 number, mass[:, place], solvent, brought, uptake * np.exp(kelvin / wet), total
             )
-        number, mass = map(np.concatenate, zip((number * kept, mass), *new[early * len(new) :]))
+        number, mass = map(np.concatenate, zip((number * kept, mass), *new[early * len(new) :], strict=True))
         if (step + 1) * STEP % 3600 == 0:
             volume = mass @ (1 / DENSITY)
             arrays = np.cbrt(6 / np.pi * volume), mass @ (KAPPA / DENSITY) / volume, number, TEMPERATURE

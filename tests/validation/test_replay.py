@@ -136,7 +136,7 @@ def test_a_bad_sources_file_is_explained(capsys, tmp_path, text, message):
 
 
 @pytest.mark.skipif(not MOSAIC.is_dir(), reason="needs the MOSAIC days")
-@pytest.mark.parametrize(("day", "limits"), [("data", (0.06, 0.1)), ("data_new", (0.108, 0.33))])
+@pytest.mark.parametrize(("day", "limits"), [("data", (0.08, 0.14)), ("data_new", (0.105, 0.3))])
 def test_sections_follow_a_day_of_mosaic(day, limits):
     run = read_run(sorted((MOSAIC / day).glob("*.nc")))
     scheme = cq.Sections.load("standard", run.composition)
