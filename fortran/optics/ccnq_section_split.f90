@@ -44,7 +44,8 @@ contains
     type(section_sizes), intent(inout) :: sizes
     type(section_matter), intent(in) :: matter(sizes%count)
     type(section_split), intent(out) :: split(sizes%count)
-    real(dp) :: clue(clues, ccnq_max_sections), estimate(estimates, ccnq_max_sections), exponent(ccnq_max_sections), least, above
+    real(dp) :: clue(clues, ccnq_max_sections), estimate(estimates, ccnq_max_sections), exponent(ccnq_max_sections)
+    real(dp) :: least, coating, above
     integer :: i, n
 
     n = sizes%count
@@ -64,8 +65,9 @@ contains
           end if
         end associate
         split(i)%of_soluble = 1 - (1 - min(max(least, 0.0_dp), 1.0_dp))*(1 - z(2))/2
-        ! Nearly equal particles keep their size.
-        z(3:) = 1 + z(3:)*(largest_change*sizes%span(i)/(sizes%span(i) + 0.2_dp))
+        ! Nearly equal particles keep their size. So do bare cores, whose light is that of even soot.
+        coating = m%insoluble + m%soluble
+        z(3:) = 1 + z(3:)*(largest_change*sizes%span(i)*coating/((sizes%span(i) + 0.2_dp)*(coating + 1.0e-4_dp)))
         split(i)%bulk = z(3:4)
         above = (sizes%span(i) - sizes%rise(i))*z(6)
         sizes%rise(i) = sizes%rise(i)*z(5)

@@ -106,21 +106,22 @@ contains
     type(solution), intent(out) :: medium
     real(dp), dimension(ccnq_max_sections) :: cations, anions, water
     real(dp) :: weight(ccnq_max_species), dissolved, molar_volume, base, acid, pace, free, excess
+    logical :: fixed(ccnq_max_species)
     integer :: i, s
 
-    associate (n => offered%n, m => scheme%species, fixed => scheme%partitioning(:scheme%species) == ccnq_involatile, &
-               charge => scheme%charge(:scheme%species), constants => scheme%constants)
+    associate (n => offered%n, m => scheme%species, charge => scheme%charge(:scheme%species), constants => scheme%constants)
+      fixed(:m) = scheme%partitioning(:m) == ccnq_involatile
       ! The bulkiest acid stands for all.
       s = maxloc(scheme%volume(:m)/max(per_kg, speck), 1, per_kg > 0)
       molar_volume = scheme%volume(s)/per_kg(s)
-      weight(:m) = merge(charge/scheme%molar_mass(:m), 0.0_dp, fixed .and. charge > 0 .and. charge(s) < 0)
+      weight(:m) = merge(charge/scheme%molar_mass(:m), 0.0_dp, fixed(:m) .and. charge > 0 .and. charge(s) < 0)
       call add_up(n, m, weight, mass, cations)
-      weight(:m) = merge(-charge/scheme%molar_mass(:m), 0.0_dp, fixed .and. charge < 0)
+      weight(:m) = merge(-charge/scheme%molar_mass(:m), 0.0_dp, fixed(:m) .and. charge < 0)
       call add_up(n, m, weight, mass, anions)
       ! Water is in proportion to solute. Cations add alike to that of every anion, and so are left out.
       dissolved = least_dissolved(merge(2, 1, scheme%shares_masses))
       dissolved = dissolved + (1 - dissolved)*smooth_step(air%humidity, deliquescence)
-      weight(:m) = merge(scheme%solute(:m), 0.0_dp, fixed .and. charge <= 0) &
+      weight(:m) = merge(scheme%solute(:m), 0.0_dp, fixed(:m) .and. charge <= 0) &
                    *(dissolved*other_water/(max(scheme%kappa(s), least_kappa)*molar_volume))
       call add_up(n, m, weight, mass, water)
       medium%kelvin = kelvin_diameter(constants, air%temperature)*molar_volume &
