@@ -9,7 +9,7 @@ module ccnq_section_acids
   use ccnq_kohler, only: kelvin_diameter
   use ccnq_partitioning, only: ccnq_involatile, ccnq_neutralising, smooth_step
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, ccnq_max_species
-  use ccnq_section_solution, only: surfaces, solution, dissolve, add_up, most_turnovers
+  use ccnq_section_solution, only: surfaces, solution, dissolve, settled_share, add_up, most_turnovers
   use ccnq_section_water, only: moist_air
   implicit none
   private
@@ -70,7 +70,7 @@ contains
     whole = sum(acids(:n))
     gained(:n) = -acids(:n)
     if (wet > 0 .and. whole + net > 0) call dissolve(offered, medium, acids, whole, net, gained)
-    settled = wet*(1 - abs(gained(:n))/(max(medium%brought*medium%inflow(:n), abs(gained(:n))) + speck))
+    settled = wet*settled_share(gained(:n), medium%brought*medium%inflow(:n))
     if (wet < 1 .and. whole + net > 0) then
       medium%solvent(:n) = 0
       medium%kelvin = 0

@@ -6,7 +6,7 @@ module ccnq_section_sharing
   use ccnq_partitioning, only: ccnq_involatile, ccnq_absorbing, ccnq_organic, ccnq_aqueous, ccnq_neutralising
   use ccnq_section_acids, only: share_acids
   use ccnq_section_scheme, only: section_scheme, ccnq_max_sections, ccnq_max_species
-  use ccnq_section_solution, only: surfaces, solution, dissolve, add_up, least_mass
+  use ccnq_section_solution, only: surfaces, solution, dissolve, settled_share, add_up, least_mass
   use ccnq_section_water, only: moist_air
   implicit none
   private
@@ -61,7 +61,7 @@ contains
         else if (kind /= ccnq_aqueous) then
           call find_solution(scheme, air, offered, s, taken(s), acids, vapour(s), mass, medium)
           call dissolve(offered, medium, mass(:, s), held(s), taken(s), change(:, s))
-          settled(:n) = 1 - abs(change(:n, s))/(max(medium%brought*medium%inflow(:n), abs(change(:n, s))) + 1.0e-200_dp)
+          settled(:n) = settled_share(change(:n, s), medium%brought*medium%inflow(:n))
         else if (scheme%charge(s) >= 0) then
           call share_acids(scheme, air, offered, [s], taken, vapour, mass, change, settled)
         else if (s == anions(1)) then  ! all acids at once

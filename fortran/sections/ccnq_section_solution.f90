@@ -5,7 +5,7 @@ module ccnq_section_solution
   use ccnq_section_scheme, only: ccnq_max_sections
   implicit none
   private
-  public :: dissolve, add_up
+  public :: dissolve, settled_share, add_up
 
   !> What the particles of each of n sections offer to a vapour.
   type, public :: surfaces
@@ -90,5 +90,12 @@ contains
       change = (fixed(:n) + free(:n))*total - mass
     end if
   end subroutine dissolve
+
+  !> How far a section is in equilibrium, from 0 to 1: the share of what the vapour brought to it that is not its change.
+  elemental real(dp) function settled_share(change, brought)
+    real(dp), intent(in) :: change, brought
+
+    settled_share = 1 - abs(change)/(max(brought, abs(change)) + 1.0e-200_dp)
+  end function settled_share
 
 end module ccnq_section_solution

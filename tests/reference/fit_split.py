@@ -17,7 +17,7 @@ import ccnquad as cq
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "support"))
 import particle_days  # noqa: E402
-from soot_runs import DENSITY, FITTED_SEEDS, KAPPA, SPECIES, day  # noqa: E402
+from soot_runs import DENSITY, FITTED_SEEDS, KAPPA, SPECIES, day, population  # noqa: E402
 
 WEIGHTS, CLUES, ESTIMATES = "fortran/optics/ccnq_split_weights.f90", 25, 6
 NETWORKS = ("separate_weights", "grouped_weights")
@@ -38,13 +38,6 @@ INDEX = {"water": 1.33, **dict.fromkeys(SPECIES, 1.5), "BC": 1.85 + 0.71j}
 IMPORTANCE = np.outer([1, 1.5, 0.8], [0.6, 1, 0.5])[:, None]
 # The species of particle_days, as these.
 SAME = np.eye(len(SPECIES))[[0, 0, 1, 4, 5, 2]]
-
-
-def population(number, mass):
-    volume = mass @ (1 / DENSITY)
-    composition = cq.Composition(tuple(SPECIES), DENSITY, KAPPA, mass)
-    arrays = np.cbrt(6 / np.pi * volume), mass @ (KAPPA / DENSITY) / volume, number
-    return cq.Population(*arrays, 290.0, composition=composition)
 
 
 def modes(seed):

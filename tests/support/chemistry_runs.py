@@ -3,6 +3,7 @@
 from functools import cache
 
 import numpy as np
+from oracles import of_masses
 from scipy import sparse
 from scipy.integrate import solve_ivp
 from scipy.special import ndtri
@@ -68,10 +69,7 @@ def first_particles():
 
 
 def population(number, mass):
-    volume = mass @ (1 / DENSITY)
-    composition = cq.population.Composition(tuple(SPECIES), DENSITY, KAPPA, mass)
-    diameter, kappa = np.cbrt(6 / np.pi * volume), mass @ (KAPPA / DENSITY) / volume
-    return cq.Population(diameter, kappa, number, AIR["temperature"], composition=composition)
+    return of_masses(SPECIES, DENSITY, KAPPA, AIR["temperature"], number, mass)
 
 
 def vapour(name, time):

@@ -53,6 +53,14 @@ def lognormal_fraction(median, sigma, kappa, temperature=293.0):
     return ndtr(np.log(median / sizes) / np.log(sigma))
 
 
+def of_masses(species, density, kappa, temperature, number, mass):
+    """The population of particles with these masses, kg by (particle, species)."""
+    volume = mass @ (1 / density)
+    composition = cq.Composition(tuple(species), density, kappa, mass)
+    arrays = np.cbrt(6 / np.pi * volume), mass @ (kappa / density) / volume, number
+    return cq.Population(*arrays, temperature, composition=composition)
+
+
 def joined(*parts):
     arrays = (
         np.concatenate([getattr(part, name) for part in parts])

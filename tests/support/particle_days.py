@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from chemistry_runs import collision_rate, swept
+from oracles import of_masses
 from scipy.optimize import brentq
 
 import ccnquad as cq
@@ -153,10 +154,7 @@ def follow(seed):
             )
         number, mass = map(np.concatenate, zip((number * kept, mass), *new[early * len(new) :], strict=True))
         if (step + 1) * STEP % 3600 == 0:
-            volume = mass @ (1 / DENSITY)
-            arrays = np.cbrt(6 / np.pi * volume), mass @ (KAPPA / DENSITY) / volume, number, TEMPERATURE
-            composition = cq.Composition(tuple(SPECIES), DENSITY, KAPPA, mass.copy())
-            hourly.append(cq.Population(*arrays, composition=composition))
+            hourly.append(of_masses(SPECIES, DENSITY, KAPPA, TEMPERATURE, number, mass.copy()))
     return day, hourly
 
 

@@ -6,6 +6,7 @@ sulfate does, and the rest by the solute that a particle holds, as nitrate does 
 
 import numpy as np
 import PyPartMC as pm
+from oracles import of_masses
 
 import ccnquad as cq
 
@@ -139,16 +140,14 @@ def run(folder, seed, hours):
             np.savez(folder / f"run{seed:03d}_{hour:02.0f}h.npz", number=number, mass=volumes * DENSITY)
 
 
+def population(number, mass):
+    return of_masses(SPECIES, DENSITY, KAPPA, 290.0, number, mass)
+
+
 def day(folder, seed, hours=HOURS):
     """A run's populations at these hours. It is made only if the folder does not hold it yet."""
     paths = [folder / f"run{seed:03d}_{hour:02d}h.npz" for hour in hours]
     if not all(path.exists() for path in paths):
         folder.mkdir(parents=True, exist_ok=True)
         run(folder, seed, hours)
-    populations = []
-    for stored in map(dict, map(np.load, paths)):
-        composition = cq.Composition(tuple(SPECIES), DENSITY, KAPPA, stored["mass"])
-        volume = stored["mass"] / DENSITY
-        diameter, kappa = np.cbrt(6 / np.pi * volume.sum(1)), volume @ KAPPA / volume.sum(1)
-        populations.append(cq.Population(diameter, kappa, stored["number"], 290.0, composition=composition))
-    return populations
+    return [population(stored["number"], stored["mass"]) for stored in map(np.load, paths)]
